@@ -5,7 +5,7 @@ samples: 10000
 keep_configurations: true
 shard_size: null
 
-max_steps: 10000
+max_steps: auto
 pilot_runs: 2048
 
 estimators: [structure_factor, green, hernando, copula, gif]

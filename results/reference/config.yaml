@@ -3,6 +3,6 @@ name: reference-run
 samples: 100000
 keep_configurations: false
 shear:
-  samples_by_n: {10: 1000000, 20: 1000000, 1000: 10000}
+  samples_by_n: {10: 1000000, 20: 1000000, 100: 10000, 1000: 104}
 randorg:
   samples_by_n: {10: 1000000, 20: 1000000}

@@ -17,6 +17,7 @@ class Configurations:
     box: tuple[float, ...]
     absorbed: NDArray[np.bool_]  # (K,)
     steps: int  # the most that any realisation was allowed
+    steady: bool | None = None  # by the stopping rule; None if that was not applied
 
     def __len__(self) -> int:
         return len(self.absorbed)

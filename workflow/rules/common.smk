@@ -157,6 +157,10 @@ def pilot_of(name):
     return [layout.pilot(name)] if ensemble_of(name).point.dynamic else []
 
 
+def all_pilots(wildcards):
+    return [path for name in plan.points for path in pilot_of(name)]
+
+
 def model_code(name, wildcards):
     return code(name, f"models.{ensemble_of(wildcards.point).point.model}")
 

@@ -31,6 +31,7 @@ rule gather:
         script=script("gather_entropy"),
         code=code("gather_entropy"),
         config=rules.record_config.output,
+        pilots=all_pilots,
         pooled=[layout.pooled_sums(name) for name in plan.points],
         estimates=estimate_outputs,
     output:

@@ -16,7 +16,7 @@ properties:
   samples:
     description: Realisations at each state point, unless the model's section says otherwise.
     type: integer
-    minimum: 32
+    minimum: 16
   keep_configurations:
     description: Keep raw configurations after the estimators have read them.
     type: boolean
@@ -25,8 +25,9 @@ properties:
     type: [integer, "null"]
     minimum: 1
   max_steps:
-    description: The cap on the steps of a realisation.
-    type: integer
+    description: The cap on the steps of a realisation is a whole number, or auto.
+    type: [integer, string]
+    pattern: '^auto\Z'
     minimum: 1
     maximum: 1000000000
   pilot_runs:
@@ -72,7 +73,7 @@ properties:
       samples: &samples
         description: Realisations at each state point, in place of the more general setting.
         type: [integer, "null"]
-        minimum: 32
+        minimum: 16
       samples_by_n:
         description: Realisations for particular N.
         type: object

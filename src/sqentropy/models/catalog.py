@@ -10,6 +10,7 @@ SHEAR_DENSITY = 0.2
 CONTACT_RULES = ("forward", "mutual")
 MAX_PARTICLES = 100_000
 MAX_STEPS = 1_000_000_000
+LEAST_CAP = 10_000  # of the automatic cap on the steps
 
 # Beyond these, positions are too coarse for the kicks, or the disks cannot fit at all.
 MAX_BOX_LENGTH = 1e6
@@ -18,13 +19,20 @@ MAX_AREA_FRACTION = math.pi / math.sqrt(12)
 MODES_PER_PARTICLE_1D = 10
 Q_MAX_2D = 30.0
 
+# A larger system averages its collision rate over more particles and more steps, so a pilot of
+# this many runs over N^2 will do. Pilots come in whole vectors.
+_PILOT_SCALE = 4_000_000
+_PILOT_UNIT = 16
+_STEADY_IF_ABSORBED = 0.99
+
 
 @dataclass(frozen=True)
 class Model:
     """What is known of a model without loading its kernel. Lengths are in particle diameters.
 
     The module `sqentropy.models.<name>` acts on an ideal gas. For a model with a control it
-    defines `evolve(point, positions, streams, steps) -> Runs`, and otherwise `arrange(positions)`.
+    defines `evolve(point, positions, streams, steps, resume) -> Runs`, and otherwise
+    `arrange(positions)`. With `resume`, it continues an earlier call as if that had not stopped.
     """
 
     dims: tuple[int, ...]
@@ -44,6 +52,11 @@ MODELS = {
         control_range=(1e-9, MAX_AREA_FRACTION),
     ),
 }
+
+
+def is_steady(passed: bool, absorbed_fraction: float) -> bool:
+    """Whether samples show the steady state: the stopping test passed, or they are absorbed."""
+    return passed or absorbed_fraction >= _STEADY_IF_ABSORBED
 
 
 @dataclass(frozen=True)
@@ -101,6 +114,15 @@ class StatePoint:
     @property
     def length(self) -> float:
         return self.volume ** (1 / self.dim)
+
+    @property
+    def automatic_cap(self) -> int:
+        """The default cap on the steps. The models relax by diffusion, in a time of order L^2."""
+        return min(max(LEAST_CAP, round(self.length**2)), MAX_STEPS)
+
+    def pilot_size(self, most: int) -> int:
+        """The realisations on which the stopping rule is tested."""
+        return min(most, _PILOT_UNIT * max(_PILOT_SCALE // (_PILOT_UNIT * self.n**2), 1))
 
     @property
     def name(self) -> str:

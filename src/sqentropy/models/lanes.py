@@ -7,7 +7,8 @@ The data layout, for every dynamic model:
   one per column, so that row i is coordinate i of all of them and loads as one vector.
 - A lane has its own random stream and draws for every particle at every step, so a realisation
   does not depend on its lane or its neighbours.
-- A realisation that is absorbed or out of steps hands its lane to the next one waiting.
+- A realisation that is absorbed or out of steps hands its lane to the next one waiting. Its last
+  step moved nothing, so it gives back that step's random numbers, and can be resumed.
 
 A model's kernel is a loop that, while `busy`, makes a step and passes its count of active
 particles to `tally`. `run_in_lanes` calls it.
@@ -20,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqentropy.jit import borrowing_kernel, inline
-from sqentropy.models.random import STATE_WORDS
+from sqentropy.models.random import STATE_WORDS, load_state, store_state
 from sqentropy.simd.vector import LANES, aligned_zeros, any_lane, as_unsigned, load, store, where
 
 IDLE = -1
@@ -43,6 +44,7 @@ class Runs(NamedTuple):
 class Lanes(NamedTuple):
     coordinates: NDArray[np.uint32]  # (N d, LANES)
     streams: NDArray[np.uint32]  # (4, LANES)
+    streams_before: NDArray[np.uint32]  # as they were before the last step
     run: NDArray[np.int32]  # the row of `Runs` in each lane, or IDLE
     steps_left: NDArray[np.int32]
     moves: NDArray[np.uint32]
@@ -66,6 +68,7 @@ def run_in_lanes(step_loop: Callable[..., None], runs: Runs, *parameters: Any) -
     """Call `step_loop(runs, lanes, *parameters)` until every realisation has ended."""
     lanes = Lanes(
         aligned_zeros((runs.coordinates.shape[1], LANES), np.uint32),
+        aligned_zeros((STATE_WORDS, LANES), np.uint32),
         aligned_zeros((STATE_WORDS, LANES), np.uint32),
         np.full(LANES, IDLE, dtype=np.int32),
         np.zeros(LANES, dtype=np.int32),
@@ -109,7 +112,7 @@ def _hand_over(runs: Runs, lanes: Lanes) -> None:
         for row in range(len(lanes.coordinates)):
             runs.coordinates[run, row] = lanes.coordinates[row, lane]
         for row in range(STATE_WORDS):
-            runs.streams[run, row] = lanes.streams[row, lane]
+            runs.streams[run, row] = lanes.streams_before[row, lane]
         lanes.run[lane] = IDLE
         lanes.queue[1] -= 1
         _admit(runs, lanes, lane)
@@ -117,6 +120,7 @@ def _hand_over(runs: Runs, lanes: Lanes) -> None:
 
 @inline
 def busy(lanes: Lanes) -> bool:
+    store_state(lanes.streams_before, load_state(lanes.streams))
     lanes.queue[2] -= 1
     return lanes.queue[1] > 0 and lanes.queue[2] >= 0
 

@@ -87,6 +87,12 @@ def random_offset(radius: Any, word: Any) -> tuple[Any, Any]:
     return nearest_integer(radius * x), nearest_integer(radius * y)
 
 
+@inline
+def squared_radius(word: Any, deviation: float) -> Any:
+    """The square of Box and Muller's radius, for a random word."""
+    return minus_log2_uniform(word) * (deviation * deviation * _TWO_LN2)
+
+
 @borrowing_kernel
 def draw_normals(states: NDArray[np.uint32], deviation: float, out: NDArray[np.int32]) -> None:
     """Fill the even number of rows of `out` with rounded normals, by the Box-Muller method.
@@ -95,11 +101,10 @@ def draw_normals(states: NDArray[np.uint32], deviation: float, out: NDArray[np.i
     """
     keep_out_of_line()
     state = load_state(states)
-    scale = deviation * deviation * _TWO_LN2
     # Two short loops overlap better in the processor than one long chain of dependent steps.
     for pair in range(len(out) // 2):
         word, state = next_word(state)
-        store(out, 2 * pair, as_signed(minus_log2_uniform(word) * scale))
+        store(out, 2 * pair, as_signed(squared_radius(word, deviation)))
     for pair in range(len(out) // 2):
         word, state = next_word(state)
         first, second = random_offset(sqrt(as_real(load(out, 2 * pair))), word)

@@ -29,7 +29,11 @@ _PAIRS_UP_TO = 100
 
 
 def evolve(
-    point: StatePoint, positions: NDArray[np.uint32], streams: NDArray[np.uint32], steps: int
+    point: StatePoint,
+    positions: NDArray[np.uint32],
+    streams: NDArray[np.uint32],
+    steps: int,
+    resume: bool = False,
 ) -> Runs:
     """Advance `positions` (K, N, 2) in place until absorbed or for `steps` steps."""
     runs = make_runs(positions, streams, steps)

@@ -34,7 +34,11 @@ _PERIOD = 1 << (32 - _SPARE_BITS)
 
 
 def evolve(
-    point: StatePoint, positions: NDArray[np.uint32], streams: NDArray[np.uint32], steps: int
+    point: StatePoint,
+    positions: NDArray[np.uint32],
+    streams: NDArray[np.uint32],
+    steps: int,
+    resume: bool = False,
 ) -> Runs:
     """Advance `positions` (K, N, 1) in place until absorbed or for `steps` steps."""
     assert point.control is not None
@@ -42,11 +46,16 @@ def evolve(
     ahead = round(min(diameter * (1 + point.control), _PERIOD + 1))
     behind = ahead if point.contact == "mutual" else round(diameter)
     runs = make_runs(positions, streams, steps)
-    runs.coordinates.sort(axis=1)
-    positions >>= _SPARE_BITS
+    x = runs.coordinates
+    if not resume:
+        x.sort(axis=1)
+    x >>= _SPARE_BITS
+    if resume:
+        # Kicks go to particles by their rank, so the one that came first must stay first.
+        x[:, 1:] += np.logical_or.accumulate(x[:, 1:] < x[:, :-1], axis=1) * np.uint32(_PERIOD)
     kicks = aligned_zeros((point.n + point.n % 2, LANES), np.int32)  # normals come in pairs
     run_in_lanes(_run, runs, ahead, behind, diameter * math.sqrt(KICK_VARIANCE), kicks)
-    positions <<= _SPARE_BITS
+    x <<= _SPARE_BITS
     return runs
 
 

@@ -18,14 +18,13 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike, NDArray
 
 
-def _native_lanes() -> int:
-    features = config.CPU_FEATURES  # type: ignore[attr-defined]
-    if features is None:
-        features = llvmlite.binding.get_host_cpu_features().flatten()
-    return 16 if "+avx512bw" in features else 8
+def _cpu_features() -> str:
+    chosen = config.CPU_FEATURES  # type: ignore[attr-defined]
+    return llvmlite.binding.get_host_cpu_features().flatten() if chosen is None else chosen
 
 
-LANES = _native_lanes()
+CPU_FEATURES = _cpu_features()
+LANES = 16 if "+avx512bw" in CPU_FEATURES else 8
 
 _PAGE = 4096
 _INT = ir.IntType(32)

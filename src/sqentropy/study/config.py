@@ -68,7 +68,7 @@ def _as_scalar(value: Any, types: list[str]) -> Any:
     if isinstance(value, str) and value.lower() in _WORDS:
         word = _WORDS[value.lower()]
         return word if ("null" if word is None else "boolean") in types else value
-    if "string" in types:
+    if "string" in types and "integer" not in types:
         return str(value) if type(value) is int else value
     if isinstance(value, str) and _NUMBER.fullmatch(value):
         digits = value.replace("_", "")

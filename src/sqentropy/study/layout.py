@@ -16,6 +16,10 @@ class Layout:
         return f"{self.folder}/manifest.json"
 
     def pilot(self, point: str) -> str:
+        return f"{self.folder}/shards/{point}/pilot.npz"
+
+    def plain_pilot(self, point: str) -> str:
+        """What version 0.1 stored in place of `pilot`: the steps, without the realisations."""
         return f"{self.folder}/shards/{point}/pilot.json"
 
     def configurations(self, point: str, shard: str) -> str:

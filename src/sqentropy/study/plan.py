@@ -54,9 +54,8 @@ class Plan:
         config, structure = self.config, self.config["structure"]
         simulation = Simulation(point, config["seed"])
         if point.dynamic:
-            simulation = replace(
-                simulation, max_steps=config["max_steps"], pilot_runs=config["pilot_runs"]
-            )
+            cap = point.automatic_cap if config["max_steps"] == "auto" else config["max_steps"]
+            simulation = replace(simulation, max_steps=cap, pilot_runs=config["pilot_runs"])
         q_max = point.q_max(structure["modes_per_particle"], structure["q_max"])
         return Measurement(
             Ensemble(simulation, samples, config["shard_size"]),

@@ -16,7 +16,6 @@ from sqentropy.study.specs import (
 _BASE_MB = 700  # Python, and Numba with a cold cache
 _BASE_MINUTES = 3
 _SHORT_MINUTES = 60
-_PILOT_PARTICLES = 1 << 17
 _BYTES_PER_MODE = 16 * 8  # one sum for each jackknife block
 _PAIR_TEST_LIMIT = 100  # beyond this, a 2D step costs a constant per particle
 
@@ -41,14 +40,13 @@ def _coordinates(shard: Shard) -> int:
 
 def simulating(shard: Shard) -> Needs:
     point = shard.simulation.point
-    nanoseconds = 8 if point.dim == 1 else 30 if point.n <= _PAIR_TEST_LIMIT else 300
+    nanoseconds = 4 if point.dim == 1 else 30 if point.n <= _PAIR_TEST_LIMIT else 300
     particle_steps = max(shard.samples, 16) * point.n * shard.simulation.max_steps
     return Needs(8 * _coordinates(shard), particle_steps * nanoseconds * 1e-9)
 
 
 def piloting(simulation: Simulation) -> Needs:
-    runs = min(simulation.pilot_runs, _PILOT_PARTICLES // simulation.point.n)
-    return simulating(Shard(simulation, 0, runs))
+    return simulating(Shard(simulation, 0, simulation.point.pilot_size(simulation.pilot_runs)))
 
 
 def accumulating(shard: Shard, resolution: Resolution) -> Needs:

@@ -4,15 +4,24 @@ from pathlib import Path
 
 from sqentropy.configurations import Configurations
 from sqentropy.study.layout import Layout
-from sqentropy.study.records import read_archive, read_record, write_archive
+from sqentropy.study.records import Record, read_archive, read_record, write_archive
 from sqentropy.study.specs import Ensemble, Shard, Simulation
 
 
-def read_pilot(layout: Layout, simulation: Simulation) -> tuple[int, bool]:
-    """The steps that every shard of a state point must have run, and whether that is the cap."""
+def read_pilot_record(layout: Layout, simulation: Simulation) -> Record:
+    """The `steps` that every shard of a state point must have run, `hit_cap` and `passed`."""
     if not simulation.point.dynamic:
-        return 0, False
-    record = read_record(layout.pilot(simulation.point.name), simulation.made_from)
+        return {"steps": 0, "hit_cap": False, "passed": True}
+    path, plain = (where(simulation.point.name) for where in (layout.pilot, layout.plain_pilot))
+    if Path(plain).exists() and not Path(path).exists():
+        # Its test was too weak to count.
+        return read_record(plain, simulation.made_from) | {"passed": False}
+    return read_archive(path, simulation.made_from)[0]
+
+
+def read_pilot(layout: Layout, simulation: Simulation) -> tuple[int, bool]:
+    """The steps of a state point, and whether the cap set them."""
+    record = read_pilot_record(layout, simulation)
     return record["steps"], record["hit_cap"]
 
 

@@ -9,7 +9,8 @@ from typing import Any, Self, get_args, get_type_hints
 
 from sqentropy.models.catalog import StatePoint
 
-_SHARD_COORDINATES = 10_000_000  # 40 MB, and a minute or two of simulation
+_SHARD_COORDINATES = 10_000_000  # 40 MB
+_SHARD_WORK = 8 * 10**12  # particles times steps: an hour or two, if no run stops before the cap
 _FIRST_SHARD = 10_000
 
 
@@ -96,7 +97,9 @@ class Ensemble(Spec):
 
     @property
     def largest_shard(self) -> int:
-        return self.shard_size or max(_SHARD_COORDINATES // (self.point.n * self.point.dim), 10)
+        by_size = _SHARD_COORDINATES // (self.point.n * self.point.dim)
+        by_work = _SHARD_WORK // (self.point.n * max(self.simulation.max_steps, 1))
+        return self.shard_size or max(min(by_size, max(by_work, 16)), 10)
 
     @property
     def shards(self) -> list[Shard]:
