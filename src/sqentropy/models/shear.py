@@ -12,8 +12,27 @@ from numpy.typing import NDArray
 
 from sqentropy.jit import borrowing_kernel, inline
 from sqentropy.models.catalog import StatePoint
-from sqentropy.models.lanes import Lanes, Runs, busy, make_runs, out_of_steps, run_in_lanes, tally
+from sqentropy.models.lanes import (
+    IDLE,
+    Lanes,
+    Runs,
+    busy,
+    make_runs,
+    out_of_steps,
+    run_in_lanes,
+    tally,
+)
 from sqentropy.models.random import draw_normals
+from sqentropy.models.shear_packed import (
+    Packed,
+    find_colliding,
+    in_order,
+    kick_and_sort_nearby,
+    make_packed,
+    pack_words,
+    words_to_kicks,
+)
+from sqentropy.simd.packing import CAN_PERMUTE
 from sqentropy.simd.vector import (
     LANES,
     aligned_zeros,
@@ -31,6 +50,9 @@ KICK_VARIANCE = 0.5
 
 _SPARE_BITS = 2
 _PERIOD = 1 << (32 - _SPARE_BITS)
+
+# With fewer particles, packing the kicks costs more than it saves.
+_PACKED_FROM = 48
 
 
 def evolve(
@@ -54,7 +76,8 @@ def evolve(
         # Kicks go to particles by their rank, so the one that came first must stay first.
         x[:, 1:] += np.logical_or.accumulate(x[:, 1:] < x[:, :-1], axis=1) * np.uint32(_PERIOD)
     kicks = aligned_zeros((point.n + point.n % 2, LANES), np.int32)  # normals come in pairs
-    run_in_lanes(_run, runs, ahead, behind, diameter * math.sqrt(KICK_VARIANCE), kicks)
+    packed = make_packed(point.n) if CAN_PERMUTE and point.n >= _PACKED_FROM else None
+    run_in_lanes(_run, runs, ahead, behind, diameter * math.sqrt(KICK_VARIANCE), kicks, packed)
     x <<= _SPARE_BITS
     return runs
 
@@ -67,14 +90,27 @@ def _run(
     behind: int,
     deviation: float,
     kicks: NDArray[np.int32],
+    packed: Packed | None,
 ) -> None:
     x = lanes.coordinates.view(np.int32)
     while busy(lanes):
-        draw_normals(lanes.streams, deviation, kicks)
-        _withhold(kicks, out_of_steps(lanes))
         _recentre(x)
-        active = _kick_colliding(x, kicks, ahead, behind)
-        if not _sort_nearby(x):
+        resting = out_of_steps(lanes)
+        # Numba drops the first branch, which needs AVX2, if `packed` is None.
+        if packed is not None and not any_lane(resting):
+            # An idle lane reaches nothing, and so costs no normals.
+            occupied = load(lanes.run, 0) > IDLE
+            store(packed.reaches, 0, where(occupied, repeat(np.int32(ahead)), 0))
+            store(packed.reaches, 1, where(occupied, repeat(np.int32(behind)), 0))
+            find_colliding(x, _PERIOD, lanes.active, packed)
+            words_to_kicks(packed, pack_words(lanes.streams, packed), deviation)
+            active, is_sorted = load(lanes.active, 0), kick_and_sort_nearby(x, _PERIOD, packed)
+        else:
+            draw_normals(lanes.streams, deviation, kicks)
+            _withhold(kicks, resting)
+            active = _kick_colliding(x, kicks, ahead, behind)
+            is_sorted = _sort_nearby(x)
+        if not is_sorted:
             _insertion_sort(x)
         _sort_across_seam(x)
         tally(runs, lanes, active)
@@ -117,18 +153,13 @@ def _kick_colliding(x: NDArray[np.int32], kicks: NDArray[np.int32], ahead: int, 
 
 
 @inline
-def _in_order(first: Any, second: Any) -> tuple[Any, Any]:
-    return minimum(first, second), maximum(first, second)
-
-
-@inline
 def _sort_nearby(x: NDArray[np.int32]) -> bool:
     """Two passes of a bubble sort in one, without a branch. Returns whether they sufficed."""
-    runner_up, largest = _in_order(load(x, 0), load(x, 1))
+    runner_up, largest = in_order(load(x, 0), load(x, 1))
     placed, signs = runner_up - _PERIOD // 2, repeat(np.int32(0))
     for i in range(2, len(x)):
-        smaller, largest = _in_order(largest, load(x, i))
-        smallest, runner_up = _in_order(runner_up, smaller)
+        smaller, largest = in_order(largest, load(x, i))
+        smallest, runner_up = in_order(runner_up, smaller)
         store(x, i - 2, smallest)
         placed, signs = smallest, signs | (smallest - placed)
     store(x, len(x) - 2, runner_up)
