@@ -8,7 +8,7 @@ RUN := $(UV) run --no-sync
 
 # For example: make OPTIONS="--configfile config/smoke.yaml"
 all: environment
-	$(RUN) snakemake --cores all $(OPTIONS)
+	$(RUN) sqentropy reproduce -- $(OPTIONS)
 
 test: environment
 	$(RUN) pytest --numprocesses auto --dist loadfile $(OPTIONS)

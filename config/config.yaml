@@ -1,7 +1,7 @@
 # The default preset. Every other config lies on top of this one. README.md explains each key.
 name: default
 seed: 2020
-samples: 10000
+samples: null
 keep_configurations: true
 shard_size: null
 
@@ -27,7 +27,7 @@ shear:
   gamma: [0, 0.5, 1, 1.5, 2, 2.2, 2.4, 2.6, 2.8, 3, 3.1, 3.2, 3.3, 3.4, 3.5, 3.6, 3.65, 3.7, 3.75, 3.8, 3.9, 4, 4.25, 4.5, 5, 6]
   contact: forward
   samples_by_n:
-    1000: 1000
+    1000: 16
 
 randorg:
   n: [10, 20, 50]
@@ -39,5 +39,6 @@ figure2:
   modes: 100
   samples: 1000000
 bound_effort: full
+sweep_bound: false
 
 sample_sheet: null

@@ -1,7 +1,10 @@
 """Entropy from the structure factor, after Ariel and Diamant, Phys. Rev. E 102, 022110 (2020)."""
 
+import sys
 from importlib import import_module
 from typing import Any
+
+from sqentropy.moved import MovedModules
 
 __version__ = "0.1.0"
 
@@ -23,6 +26,8 @@ _HOMES = {
 }
 
 __all__ = sorted(_HOMES)
+
+sys.meta_path.append(MovedModules())
 
 
 def __getattr__(name: str) -> Any:

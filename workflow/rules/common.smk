@@ -21,7 +21,7 @@ from sqentropy.study import resources as needs
 from sqentropy.study.config import check_config, read_config_file
 from sqentropy.study.layout import Layout
 from sqentropy.study.plan import Plan
-from sqentropy.study.specs import Series
+from sqentropy.study.specs import Series, Shard
 
 
 def read_settings():
@@ -55,8 +55,11 @@ shards = {
 }
 subjects = {estimator: plan.subjects(estimator) for estimator in ESTIMATORS}
 places = {name: place for place, name in enumerate(plan.points)}
+bounded_points = plan.bounded_points()
 figures = [
-    name for name, figure in FIGURES.items() if figure.model is None or settings[figure.model]["n"]
+    name
+    for name, figure in FIGURES.items()
+    if (bounded_points if figure.optional else figure.model is None or settings[figure.model]["n"])
 ]
 
 TEXT_FORMATS = ("parquet", "md", "tex", "csv", "rst")
@@ -190,6 +193,12 @@ def bounding(wildcards):
     return needs.Needs(bytes=1e9, seconds=3600)
 
 
+def bounding_point(wildcards):
+    simulation = ensemble_of(wildcards.point).simulation
+    sampling = needs.simulating(Shard(simulation, 0, 600_000 // simulation.point.n))
+    return needs.Needs(bytes=5e8, seconds=600 + sampling.seconds)
+
+
 def analysing(wildcards):
     return needs.Needs(
         bytes=3e9, seconds=1800 + 1e-5 * sheet_rows[wildcards.key].file.stat().st_size
@@ -238,13 +247,23 @@ def tables(name):
     return [layout.table(name, suffix) for suffix in TEXT_FORMATS]
 
 
+def sweep_bound_files():
+    files = [
+        layout.table("sweep_bound"),
+        *[layout.figure("figure7", end) for end in FIGURE_FORMATS],
+    ]
+    return files if bounded_points else []
+
+
 def published_files(wildcards):
     """What a run is for: its tables and figures."""
     plain = ["entropy", "critical", "snapshots", "potential", "maximum_entropy", "copula_sketch"]
+    drawn = [name for name in figures if not FIGURES[name].optional]
     own = ["samples"] if sheet else []
     return [
         *tables("table1"),
         *tables("published"),
         *[layout.table(name) for name in plain + own],
-        *[layout.figure(name, suffix) for name in figures + own for suffix in FIGURE_FORMATS],
+        *[layout.figure(name, suffix) for name in drawn + own for suffix in FIGURE_FORMATS],
+        *(sweep_bound_files() if settings["sweep_bound"] else []),
     ]

@@ -14,8 +14,10 @@ properties:
     minimum: 0
     maximum: 9007199254740991
   samples:
-    description: Realisations at each state point, unless the model's section says otherwise.
-    type: integer
+    description: >-
+      Realisations at each state point, unless the model's section says otherwise. With null they
+      are 10,000, or fewer where the runs are long.
+    type: [integer, "null"]
     minimum: 16
   keep_configurations:
     description: Keep raw configurations after the estimators have read them.
@@ -106,7 +108,7 @@ properties:
         uniqueItems: true
         items: {type: number, exclusiveMinimum: 0}
   figure_convention:
-    description: The convention that Figures 3 to 5 draw. The tables hold both.
+    description: The convention that Figures 3, 4, 5 and 7 draw. The tables hold both.
     enum: [paper, refined]
   figure2:
     type: object
@@ -130,6 +132,9 @@ properties:
   bound_effort:
     description: How long the optional bound target fits and anneals.
     enum: [quick, full]
+  sweep_bound:
+    description: Make Figure 7 and its table in the default target too, not only in the target bound.
+    type: boolean
   sample_sheet:
     description: A table of your own files, each with a control value and options.
     type: [string, "null"]

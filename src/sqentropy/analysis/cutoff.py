@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from sqentropy.analysis.shells import StructureFormula
 from sqentropy.analysis.species import Species
 from sqentropy.analysis.spectrum import Spectrum
 from sqentropy.analysis.survey import Survey
 from sqentropy.analysis.tail import estimate_tail
+from sqentropy.estimators.formulas.shells import StructureFormula
 from sqentropy.io.frames import Batch
 from sqentropy.structure.modes import MAX_MODES, expected_mode_count
 

@@ -1,28 +1,20 @@
 """From the sums over all frames to a result, with its error and its warnings."""
 
-import math
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.analysis.blocks import Blocks
 from sqentropy.analysis.curve import Curve
-from sqentropy.analysis.formula import Formula, Terms
 from sqentropy.analysis.frame_checks import check_isotropy, check_modes, check_presence
-from sqentropy.analysis.green import GreenFormula
 from sqentropy.analysis.messages import not_converged
 from sqentropy.analysis.result import EntropyResult
-from sqentropy.analysis.shells import StructureFormula
 from sqentropy.analysis.survey import Survey
 from sqentropy.analysis.tail import estimate_tail
 from sqentropy.errors import InputError
+from sqentropy.estimators.formulas.pair_counts import GreenFormula
+from sqentropy.estimators.formulas.reading import read_formulas
+from sqentropy.estimators.formulas.shells import FRAMES_FOR_MODES, StructureFormula
+from sqentropy.estimators.formulas.terms import Formula, Terms
 
-# With this many independent frames, single modes are quiet enough to need no shells.
-_FRAMES_FOR_MODES = 100
-# With fewer independent frames than this, their scatter says little about the error.
-_FRAMES_FOR_SCATTER = 8
-_FRAMES_FOR_CORRELATED_SCATTER = 30
 _BLOCKS_FOR_DRIFT = 16
 
 
@@ -33,19 +25,21 @@ def evaluate(survey: Survey, method: str, average: str) -> EntropyResult:
     if particles < 2 * frames:
         raise InputError("the frames have fewer than two particles each, and so no pair structure")
     if average == "auto":
-        quiet = "mode_power" in total and noise.independent and frames >= _FRAMES_FOR_MODES
+        quiet = "mode_power" in total and noise.independent and frames >= FRAMES_FOR_MODES
         average = "modes" if quiet else "shells"
     formulas: dict[str, Formula] = {}
     if method != "green":
         mode_q = spectrum.first_modes.q if average == "modes" else None
         formulas["sq"] = StructureFormula(total, noise, mode_q, ring=method == "hernando")
     if survey.pairs:
-        formulas["gr"] = GreenFormula(total, noise, survey.pairs)
-    parts = {kind: formula.terms(total) for kind, formula in formulas.items()}
-    entropy = float(sum(part.terms.sum() for part in parts.values()))
-    stderr, warnings = _error(
-        survey.blocks, list(formulas.values()), list(parts.values()), noise.independent
-    )
+        formulas["gr"] = GreenFormula(total, noise, survey.pairs.edges, survey.pairs.spacing)
+    reading = read_formulas(survey.blocks, formulas, noise)
+    parts, entropy, warnings = reading.parts, reading.entropy, []
+    if len(survey.blocks) >= _BLOCKS_FOR_DRIFT and reading.correlation > len(survey.blocks) / 5:
+        warnings.append(
+            "the structure drifts, or the run is not much longer than its correlation time, so "
+            "the error may be too small: leave out the equilibration with --frames"
+        )
 
     kind, shown = next(iter(parts.items()))
     curve = Curve(
@@ -78,7 +72,7 @@ def evaluate(survey: Survey, method: str, average: str) -> EntropyResult:
         warnings += check_isotropy(spectrum, noise, entropy)
     return EntropyResult(
         excess_entropy=entropy,
-        stderr=stderr,
+        stderr=reading.stderr,
         method=method,
         dim=curve.dim,
         density=curve.density,
@@ -102,25 +96,3 @@ def _running_terms(shown: Terms, entropy: float) -> NDArray[np.float64]:
     terms = shown.terms.copy()
     terms[0] += entropy - terms.sum()
     return terms
-
-
-def _error(
-    blocks: Blocks, formulas: Sequence[Formula], parts: Sequence[Terms], independent: bool
-) -> tuple[float, list[str]]:
-    """From the scatter of the frames if enough are independent, and else from a model as well."""
-    variance = sum(math.sqrt(part.model_variance) for part in parts) ** 2
-    warnings = []
-    if len(blocks) > 2:
-        scatter = blocks.error(lambda sums: sum(f.terms(sums).terms.sum() for f in formulas))
-        # The jackknife counts the variance that comes from the square of the noise twice.
-        square = float(sum(part.square_variances.sum() for part in parts))
-        measured = max(scatter.stderr**2 - square, square)
-        needed = _FRAMES_FOR_SCATTER if independent else _FRAMES_FOR_CORRELATED_SCATTER
-        enough = round(1 / parts[0].noise) >= needed
-        variance = measured if enough else max(variance, measured)
-        if len(blocks) >= _BLOCKS_FOR_DRIFT and scatter.correlation > len(blocks) / 5:
-            warnings.append(
-                "the structure drifts, or the run is not much longer than its correlation time, so "
-                "the error may be too small: leave out the equilibration with --frames"
-            )
-    return math.sqrt(variance + sum(part.correction_variance for part in parts)), warnings

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.analysis.blocks import Sums
+from sqentropy.estimators.formulas.blocks import Sums
 from sqentropy.io.frames import Batch
 from sqentropy.jit import kernel
 from sqentropy.structure.modes import ball_volume

@@ -5,16 +5,12 @@ its relative variance, called the noise here, falls to 1/K. Over K copies of a f
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sqentropy.estimators.formulas.noise import FOURTH_DIFFERENCE_GAIN, TINY, Noise
 from sqentropy.structure.modes import Modes
-
-TINY = 1e-30
-# Fourth differences of white noise have this many times its variance.
-FOURTH_DIFFERENCE_GAIN = 70
 
 _LEAST_BAND = 64  # modes
 # The contrast of two independent powers has this mean and deviation.
@@ -28,27 +24,6 @@ _LEAST_DIFFERENCES = 8
 _SCATTER_VARIANCE = 5.3
 _OUTLIER = 7.0  # medians, or about five standard deviations
 _NEIGHBOURS = np.repeat([1.0, 0.0, 1.0], [12, 5, 12])
-
-
-@dataclass(frozen=True, eq=False)
-class Noise:
-    """The noise in bands of q that each hold twice the modes of the one below."""
-
-    edges: NDArray[np.float64]
-    """Between the bands."""
-    values: NDArray[np.float64]
-    doubts: NDArray[np.float64]
-    """The relative variance of each value. It is 0 where the frames are independent."""
-
-    @property
-    def independent(self) -> bool:
-        return not self.doubts.any()
-
-    def band(self, q: NDArray[np.float64]) -> NDArray[np.intp]:
-        return np.searchsorted(self.edges, q)
-
-    def at(self, q: NDArray[np.float64]) -> NDArray[np.float64]:
-        return self.values[self.band(q)]
 
 
 def _contrast(a: NDArray[np.float64], b: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -6,18 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.analysis.blocks import Sums
 from sqentropy.analysis.speckle import Noise, Speckle
 from sqentropy.errors import InputError
+from sqentropy.estimators.formulas.blocks import Sums
+from sqentropy.estimators.formulas.shells import MOST_SPARE_MODES, shell_numbers
 from sqentropy.structure.fourier import DensityModes
 from sqentropy.structure.modes import MAX_MODES, Modes
 
-_SHELLS_PER_SPACING = 4
-# Past this many shells, each is wider in proportion to its q. That bounds their number.
-_EVEN_SHELLS = 2000
-# Every block keeps a sum per mode and pair of species: when asked to, and just in case.
+# Every block keeps a sum per mode and pair of species when asked to.
 MAX_SEPARATE_MODES = 1_000_000
-_SPARE_MODES = 1 << 14
 # When a box outgrows the modes, this many more are taken, so that it seldom does.
 _MARGIN = 1.03
 _PLENTY = 6
@@ -38,8 +35,8 @@ class Spectrum:
                 f"--average modes would keep {entries:,} sums, over the limit of "
                 f"{MAX_SEPARATE_MODES:,}: lower --q-max, or use --average shells"
             )
-        self._separate = average == "modes" or (average == "auto" and entries <= _SPARE_MODES)
-        self._width = modes.q.min() / _SHELLS_PER_SPACING
+        self._separate = average == "modes" or (average == "auto" and entries <= MOST_SPARE_MODES)
+        self._smallest_q = float(modes.q.min())
         self._shells = int(self.shell(np.array(q_max * _ROUNDING))) + 1
         self._indices = modes.indices
         self._transform = DensityModes(modes.indices)
@@ -48,9 +45,7 @@ class Spectrum:
         self._assign(cell, modes.q)
 
     def shell(self, q: NDArray[np.float64]) -> NDArray[np.intp]:
-        steps = q / self._width
-        beyond = _EVEN_SHELLS * (1 + np.log(np.maximum(steps / _EVEN_SHELLS, 1)))
-        return np.rint(np.minimum(steps, beyond)).astype(np.intp)
+        return shell_numbers(q, self._smallest_q)
 
     @property
     def plentiful(self) -> list[Speckle]:

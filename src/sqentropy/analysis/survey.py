@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from sqentropy.analysis.blocks import Blocks
 from sqentropy.analysis.pairs import Pairs
 from sqentropy.analysis.species import Species
 from sqentropy.analysis.spectrum import Spectrum
+from sqentropy.estimators.formulas.blocks import Blocks
 from sqentropy.io.frames import Batch
 
 # The first frames of each block go singly, so that consecutive frames can be compared.

@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", type=Path, default=Path("results/redrawn"), metavar="FOLDER"
     )
     parser.add_argument(
-        "--convention", choices=CONVENTIONS, default="refined", help="of Figures 3 to 5"
+        "--convention", choices=CONVENTIONS, default="refined", help="of the figures of the sweeps"
     )
 
 
@@ -41,8 +41,10 @@ def run(arguments: argparse.Namespace) -> int:
     paths = [target.table("table1", suffix) for suffix in ("parquet", "md", "tex", "csv")]
     write_formats(table1(entropy, read_published(PUBLISHED)), TABLE1_UNITS, table1_cells, paths)
     for name, figure in FIGURES.items():
+        tables = [source.table(table) for table in figure.tables]
+        if figure.optional and not all(Path(table).exists() for table in tables):
+            continue
         if figure.model is None or (entropy.model == figure.model).any():
-            tables = [source.table(table) for table in figure.tables]
             paths = [target.figure(name, suffix) for suffix in FIGURE_FORMATS]
             draw_figure(name, tables, arguments.convention, *paths)
     print(f"wrote Table 1 and the figures to {target.folder}")

@@ -7,6 +7,9 @@ from pathlib import Path
 
 from sqentropy.bundle import PRESETS, ROOT
 
+# With these, Snakemake's own messages are what the user asked for.
+_OWN_OUTPUT = ("-n", "--dry", "-p", "--printshellcmds", "--verbose", "--logger", "--report")
+
 
 def add_config_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--preset", choices=PRESETS, default="default")
@@ -43,6 +46,8 @@ def snakemake_command(arguments: argparse.Namespace) -> list[str]:
         where = ["--profile", str(ROOT / "profiles" / "slurm")]
     else:
         where = [] if chooses_executor else ["--cores", "all"]
+    if not any(word.startswith(_OWN_OUTPUT) for word in options):
+        where += ["--logger", "sqentropy"]
     snakemake = [sys.executable, "-P", "-m", "snakemake"]  # -P: no imports from this folder
     return [*snakemake, "--configfile", *files, *where, "-s", str(ROOT / "Snakefile"), *options]
 

@@ -13,12 +13,16 @@ from numpy.lib import format as npy
 from sqentropy.errors import InputError
 from sqentropy.io.atomic import atomic_path
 from sqentropy.io.version import FORMAT_VERSION
-from sqentropy.models.catalog import CONTACT_RULES, MODELS
+from sqentropy.models.catalog import CONTACT_RULES, MODELS, is_steady
 
 if TYPE_CHECKING:
     from sqentropy.models.simulation import Request
 
 MAX_FILE_BYTES = 32 * 10**9
+
+
+def _cap(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,17 +35,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--dim", type=int, choices=(1, 2, 3), help="for the ideal gas (default: 1)")
     add("--samples", type=int, required=True, metavar="K", help="number of realisations")
     add("--steps", type=int, metavar="T", help="most steps of each (default: chosen by a pilot)")
+    add(
+        "--max-steps",
+        type=_cap,
+        default="auto",
+        metavar="T",
+        help="the most that the pilot may choose (default: auto)",
+    )
     add("--seed", type=int, required=True, metavar="S", help="the same seed gives the same samples")
     add("-o", "--output", type=Path, required=True, metavar="FILE.npz", help="the file to write")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from sqentropy.models.pilot import DEFAULT_MAX_STEPS
     from sqentropy.models.simulation import Request, state_point
 
     options = ("model", "n", "gamma", "area_fraction", "contact", "dim")
     point = state_point(*(getattr(arguments, name) for name in options))
-    request = Request(point, arguments.samples, arguments.seed, arguments.steps)
+    request = Request(
+        point, arguments.samples, arguments.seed, arguments.steps, arguments.max_steps
+    )
     _check_output(arguments.output, 8 * request.coordinates)
     with atomic_path(arguments.output) as temporary, zipfile.ZipFile(temporary, "w") as archive:
         steps, absorbed = _write_samples(archive, request)
@@ -49,10 +61,10 @@ def run(arguments: argparse.Namespace) -> int:
     if point.dynamic:
         summary += f"; {absorbed:,} absorbed within {steps:,} steps"
     print(summary)
-    if request.steps is None and steps == DEFAULT_MAX_STEPS and absorbed < request.samples:
+    if request.steps is None and not is_steady(request.pilot.passed, absorbed / request.samples):
         print(
             "warning: the pilot reached its cap without a steady collision rate, so the samples "
-            "may still depend on --steps",
+            "may still depend on --max-steps",
             file=sys.stderr,
         )
     return 0
@@ -93,6 +105,7 @@ def _write_samples(archive: zipfile.ZipFile, request: "Request") -> tuple[int, i
     }
     if point.dynamic:
         fields["control"] = point.control
+        fields["steady"] = is_steady(request.pilot.passed, np.concatenate(absorbed).mean())
     if point.model == "shear":
         fields["contact"] = point.contact
     for name, value in fields.items():

@@ -6,7 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sqentropy.errors import InputError
-from sqentropy.estimators.copula_dependence import correlation_workspace, rank_correlations
+from sqentropy.estimators.copula_dependence import (
+    correlation_workspace,
+    rank_correlations,
+    surely_dependent_groups,
+)
 from sqentropy.estimators.copula_marginals import rank_columns
 from sqentropy.estimators.copula_tree import SAMPLES_PER_DIMENSION, tree_entropy
 from sqentropy.estimators.estimate import CONVENTIONS, Convention, Estimate, check_convention
@@ -46,8 +50,14 @@ def _refuse_duplicates(table: NDArray, ranks: NDArray) -> None:
 
 
 def _through_tree(ranks: NDArray, paper: float, refined: float) -> tuple[float, float]:
-    copula, bias = tree_entropy(ranks)
-    return paper + copula, refined + copula - bias
+    groups = surely_dependent_groups(ranks)
+    if len(groups) == 1:
+        copula, bias = tree_entropy(ranks)
+        return paper + copula, refined + copula - bias
+    for group in groups:
+        copula, bias = tree_entropy(ranks[group])
+        refined += copula - bias
+    return paper + tree_entropy(ranks)[0], refined
 
 
 def copula_values(table: NDArray, limits: NDArray | None) -> tuple[float, float]:

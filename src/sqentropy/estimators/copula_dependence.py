@@ -5,6 +5,7 @@ in `copula_tree`. Kernels index with unsigned integers, which spares Numba's wra
 """
 
 import math
+from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ JOINT_ENTROPY_EXPONENT = 0.62
 JOINT_ENTROPY_THRESHOLD = -0.75
 
 _NORMAL_QUANTILE = 1.959963984540054  # two-sided p = 0.05
+_FALSE_LINK_RATE = 1e-4  # of a whole table
 _CHUNK = 1024  # rows at a time: few enough for the cache and for single-precision sums
 _TILE = 4
 _VECTOR = 32  # rows are padded with zeros to a multiple, which leaves no scalar remainder
@@ -102,7 +104,7 @@ def rank_correlations(
 
 
 @kernel
-def _histogram_shows_dependence(first: NDArray, second: NDArray) -> bool:
+def _histogram_shows_dependence(first: NDArray, second: NDArray, least_information: float) -> bool:
     """Whether the joint histogram of two columns of ranks is too uneven to be chance."""
     n = len(first)
     bins = max(2, whole_power(n, JOINT_BINS_EXPONENT))
@@ -120,7 +122,8 @@ def _histogram_shows_dependence(first: NDArray, second: NDArray) -> bool:
     for count in counts:
         if count:
             entropy -= count / n * math.log(count * scale * bins)
-    return entropy * n**JOINT_ENTROPY_EXPONENT < JOINT_ENTROPY_THRESHOLD
+    uneven = entropy * n**JOINT_ENTROPY_EXPONENT < JOINT_ENTROPY_THRESHOLD
+    return uneven and -entropy > least_information
 
 
 @inline
@@ -133,12 +136,21 @@ def _join(labels: NDArray, i: int, j: int) -> None:
 
 @kernel
 def component_labels(
-    ranks: NDArray, columns: NDArray, start: int, stop: int, correlations: NDArray
+    ranks: NDArray,
+    columns: NDArray,
+    start: int,
+    stop: int,
+    correlations: NDArray,
+    least_correlation: float,
+    least_information: float,
 ) -> NDArray:
-    """For each column of a node, the lowest position of a column connected to it."""
+    """For each column of a node, the lowest position of a column connected to it.
+
+    The last two arguments can make the tests of a link stricter.
+    """
     dimension = len(columns)
     labels = np.arange(dimension)
-    critical = _critical_correlation(stop - start)
+    critical = max(_critical_correlation(stop - start), least_correlation)
     for i in range(dimension):
         for j in range(i):
             if labels[i] != labels[j] and abs(correlations[i, j]) > critical:
@@ -147,7 +159,35 @@ def component_labels(
     for i in range(dimension):
         for j in range(i):
             if labels[i] != labels[j] and _histogram_shows_dependence(
-                ranks[columns[i], start:stop], ranks[columns[j], start:stop]
+                ranks[columns[i], start:stop], ranks[columns[j], start:stop], least_information
             ):
                 _join(labels, i, j)
     return labels
+
+
+def _chi_squared_limit(freedom: int, chance: float) -> float:
+    """The value that is exceeded with this chance, by Wilson and Hilferty's approximation."""
+    variance = 2 / (9 * freedom)
+    return freedom * (1 - variance - NormalDist().inv_cdf(chance) * math.sqrt(variance)) ** 3
+
+
+def surely_dependent_groups(ranks: NDArray) -> list[NDArray]:
+    """The columns of a whole table, grouped by links that chance would hardly make in any pair.
+
+    Tests at 5% for each pair join independent groups or leave them apart by luck, and the tree
+    resolves a small group far better than a large one. That makes the estimate jump.
+    """
+    dimension, n = ranks.shape
+    columns = np.arange(dimension)
+    each = _FALSE_LINK_RATE / max(dimension * (dimension - 1), 1)  # two tests for each pair
+    bins = max(2, int(n**JOINT_BINS_EXPONENT + 1e-9))
+    labels = component_labels(
+        ranks,
+        columns,
+        0,
+        n,
+        rank_correlations(ranks, columns, 0, n, correlation_workspace(dimension)),
+        math.tanh(-NormalDist().inv_cdf(each / 2) / math.sqrt(max(n - 3, 1))),
+        _chi_squared_limit((bins - 1) ** 2, each) / (2 * n),
+    )
+    return [np.flatnonzero(labels == label) for label in np.unique(labels)]

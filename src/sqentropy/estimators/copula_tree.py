@@ -166,7 +166,7 @@ def tree_entropy(ranks: NDArray) -> tuple[float, float]:
         if len(columns) == 1 or stop - start < SAMPLES_PER_DIMENSION * len(columns):
             continue
         correlations = rank_correlations(ranks, columns, start, stop, chunk)
-        labels = component_labels(ranks, columns, start, stop, correlations)
+        labels = component_labels(ranks, columns, start, stop, correlations, 0.0, 0.0)
         if labels.any():
             depth += 1  # parting into components counts as a level
         for label in range(len(columns)):

@@ -2,7 +2,7 @@
 
 from sqentropy.estimators.estimate import Convention, Estimate
 from sqentropy.estimators.integrands import green_term
-from sqentropy.estimators.jackknife import jackknife
+from sqentropy.estimators.jackknife import in_convention
 from sqentropy.structure.accumulators import PairStructure
 
 
@@ -15,4 +15,4 @@ def green_formula(structure: PairStructure, convention: Convention) -> float:
 
 
 def excess_entropy(structure: PairStructure, convention: Convention = "refined") -> Estimate:
-    return jackknife(green_formula, structure, convention)
+    return in_convention("green", green_formula, structure, convention)

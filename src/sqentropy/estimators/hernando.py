@@ -3,7 +3,7 @@
 from sqentropy.estimators.estimate import Convention, Estimate
 from sqentropy.estimators.green import green_formula
 from sqentropy.estimators.integrands import ring_term
-from sqentropy.estimators.jackknife import jackknife
+from sqentropy.estimators.jackknife import in_convention
 from sqentropy.estimators.structure_factor import mode_sum, positive_structure_factor
 from sqentropy.structure.accumulators import PairStructure
 
@@ -14,4 +14,5 @@ def _formula(structure: PairStructure, convention: Convention) -> float:
 
 
 def excess_entropy(structure: PairStructure, convention: Convention = "refined") -> Estimate:
-    return jackknife(_formula, structure, convention)
+    positive_structure_factor(structure.modes)
+    return in_convention("hernando", _formula, structure, convention)

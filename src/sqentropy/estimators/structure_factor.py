@@ -1,23 +1,17 @@
 """The paper's formula: h = (1/2N) times the sum over wavevectors of ln S - S + 1."""
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import digamma
 
 from sqentropy.errors import InputError
 from sqentropy.estimators.estimate import Convention, Estimate
 from sqentropy.estimators.integrands import structure_term
-from sqentropy.estimators.jackknife import jackknife
+from sqentropy.estimators.jackknife import in_convention
 from sqentropy.structure.accumulators import ModeSums, PairStructure
 
 
 def mode_sum(terms: NDArray[np.float64], modes: ModeSums, convention: Convention) -> float:
-    """Sum terms that each hold ln S once, over q and -q, and divide by 2N."""
-    if convention == "refined":
-        # The bias of ln S when S is a mean over this many complex Gaussian amplitudes.
-        terms = terms - (digamma(modes.count) - math.log(modes.count))
+    """Sum the terms over q and -q, and divide by 2N."""
     total = terms.sum()
     if convention == "paper" and modes.dim == 1:
         total -= (terms[0] + terms[-1]) / 2  # the trapezoid rule
@@ -37,4 +31,5 @@ def _formula(structure: PairStructure, convention: Convention) -> float:
 
 
 def excess_entropy(structure: PairStructure, convention: Convention = "refined") -> Estimate:
-    return jackknife(_formula, structure, convention)
+    positive_structure_factor(structure.modes)
+    return in_convention("structure_factor", _formula, structure, convention)

@@ -1,14 +1,14 @@
 """Samples a model as a user asks for it: by name, with the pilot choosing the steps."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Integral
 
 from sqentropy.configurations import Configurations
 from sqentropy.errors import InputError
-from sqentropy.models.catalog import MAX_STEPS, MODELS, StatePoint
-from sqentropy.models.pilot import run_pilot
-from sqentropy.models.sampling import sample_batches
+from sqentropy.models.catalog import MAX_STEPS, MODELS, StatePoint, is_steady
+from sqentropy.models.pilot import Pilot, batches_after_pilot, run_pilot
 from sqentropy.progress import progress_bar
 
 MAX_COORDINATES_IN_MEMORY = 1 << 28
@@ -51,12 +51,17 @@ class Request:
     samples: int
     seed: int
     steps: int | None
+    max_steps: int | str = "auto"
 
     def __post_init__(self) -> None:
         _check_whole("samples", self.samples, 1, 1 << 40)
         _check_whole("seed", self.seed, 0, MAX_SEED)
         if self.steps is not None:
             _check_whole("steps", self.steps, 0, MAX_STEPS)
+        if self.max_steps != "auto":
+            _check_whole("max_steps, unless it is auto,", self.max_steps, 1, MAX_STEPS)
+            if self.steps is not None:
+                raise InputError("give steps or max_steps, not both: steps replaces the pilot")
         if self.steps and not self.point.dynamic:
             raise InputError(f"the {self.point.model} model is drawn directly, and takes no steps")
 
@@ -64,14 +69,21 @@ class Request:
     def coordinates(self) -> int:
         return int(self.samples) * self.point.n * self.point.dim
 
+    @cached_property
+    def pilot(self) -> Pilot:
+        """With given steps nothing is tested, so only absorbed samples count as steady."""
+        if self.steps is not None:
+            return Pilot(int(self.steps), hit_cap=False, runs=0, passed=not self.point.dynamic)
+        cap = None if self.max_steps == "auto" else int(self.max_steps)
+        return run_pilot(self.point, int(self.seed), cap)
+
     def batches(self, progress: bool) -> Iterator[Configurations]:
         point, seed = self.point, int(self.seed)
-        steps = run_pilot(point, seed).steps if self.steps is None else int(self.steps)
-        size = max(_WORK_PER_UPDATE // (point.n * (steps + 1)), _FEWEST_PER_UPDATE)
         with progress_bar("simulating", self.samples, "sample", progress) as bar:
+            size = max(_WORK_PER_UPDATE // (point.n * (self.pilot.steps + 1)), _FEWEST_PER_UPDATE)
             for first in range(0, self.samples, size):
                 count = min(size, self.samples - first)
-                for batch in sample_batches(point, seed, count, steps, first):
+                for batch in batches_after_pilot(self.pilot, point, seed, count, first):
                     yield batch
                     bar.update(len(batch))
 
@@ -88,19 +100,23 @@ def simulate(
     contact: str = "forward",
     dim: int | None = None,
     progress: bool = False,
+    max_steps: int | str = "auto",
 ) -> Configurations:
     """Independent configurations of `ideal`, `partitioned`, `shear` or `randorg`.
 
     `shear` needs `gamma` and `randorg` needs `area_fraction`. Each realisation runs until it is
-    absorbed or has made `steps` steps, which a pilot run chooses if they are not given. The
-    result has `positions` (samples, n, d), sorted by x, and `box`, `absorbed` and `steps`.
+    absorbed or has made `steps` steps. If these are not given, a pilot chooses enough of them for
+    a steady state, up to `max_steps`: by default the square of the box length, and at least 10,000.
+    The result has `positions` (samples, n, d), sorted by x, and `box`, `absorbed`, `steps` and
+    `steady`.
     """
     point = state_point(model, n, gamma, area_fraction, contact, dim)
-    request = Request(point, samples, seed, steps)
+    request = Request(point, samples, seed, steps, max_steps)
     if request.coordinates > MAX_COORDINATES_IN_MEMORY:
         raise InputError(
             f"{request.coordinates:,} coordinates are over the limit of "
             f"{MAX_COORDINATES_IN_MEMORY:,} in memory: lower samples, or stream them to a file "
             "with `sqentropy simulate`"
         )
-    return Configurations.join(request.batches(progress), samples)
+    runs = Configurations.join(request.batches(progress), samples)
+    return replace(runs, steady=is_steady(request.pilot.passed, float(runs.absorbed.mean())))

@@ -10,7 +10,8 @@ class PaperFigure(NamedTuple):
 
     module: str
     tables: tuple[str, ...]
-    model: str | None = None  # the sweep that it draws, in one convention
+    model: str | None = None  # the sweep that it draws
+    optional: bool = False  # belongs to the target `bound`
 
 
 FIGURES = {
@@ -20,13 +21,18 @@ FIGURES = {
     "figure4": PaperFigure("sweeps", ("entropy", "critical"), "randorg"),
     "figure5": PaperFigure("sweeps", ("entropy", "critical"), "randorg"),
     "figure6": PaperFigure("figure6", ("copula_sketch",)),
+    "figure7": PaperFigure("figure7", ("entropy", "critical", "sweep_bound"), optional=True),
 }
 FIGURE_FORMATS = ("pdf", "png")
 
 
 def draw_figure(name: str, tables: list[str], convention: str, *paths: str | Path) -> None:
-    from sqentropy.io.parquet import read_table  # the rules import this module without pyarrow
+    # The rules import this module without pyarrow.
+    from sqentropy.io.parquet import read_table
+    from sqentropy.tables.entropy import read_entropy
 
     figure = FIGURES[name]
     draw = getattr(import_module(f"sqentropy.plots.{figure.module}"), f"draw_{name}")
-    draw(*map(read_table, tables), *[convention] * bool(figure.model), *paths)
+    readers = (read_entropy if kind == "entropy" else read_table for kind in figure.tables)
+    contents = [read(path) for read, path in zip(readers, tables, strict=True)]
+    draw(*contents, *[convention] * ("entropy" in figure.tables), *paths)

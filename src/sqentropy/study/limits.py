@@ -16,7 +16,6 @@ MAX_COORDINATES = 2_000_000_000  # of a state point, for the estimators that hol
 MAX_SHARD_COORDINATES = 200_000_000
 MAX_SHARDS = 100_000
 MAX_CONTROLS = 400  # a series is named on one command line
-COPULA_SAMPLES_PER_DIMENSION = 5
 
 _RESERVED_NAME = "reference"
 
@@ -56,12 +55,8 @@ def _check_samples(plan: Plan, measurement: Measurement) -> None:
     ensemble, point = measurement.ensemble, measurement.ensemble.point
     key, samples = plan.setting_for_samples(point.model, point.n)
     dimensions, estimators = point.n * point.dim, plan.estimators(point)
-    if "copula" in estimators and samples < (needed := COPULA_SAMPLES_PER_DIMENSION * dimensions):
-        raise _refuse(
-            key,
-            f"the copula needs {needed} samples at {point.name}: "
-            "raise them, or lower copula_max_dimensions",
-        )
+    if not estimators and point.n * point.dim <= plan.config["copula_max_dimensions"]:
+        raise _refuse(key, f"{samples} are too few for any of the estimators at {point.name}")
     holders = [name for name in estimators if ESTIMATORS[name].reads_configurations]
     if holders and samples * dimensions > MAX_COORDINATES:
         raise _refuse(

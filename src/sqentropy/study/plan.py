@@ -18,6 +18,11 @@ from sqentropy.study.specs import (
 )
 
 TABLE1_MODEL = "partitioned"
+_BOUNDED_N = 20
+
+# Where no key sets the samples. The work is particles times steps, for a point that meets its cap.
+_MOST_SAMPLES = 10_000
+_AFFORDABLE_WORK = 16_000_000_000
 
 
 class Plan:
@@ -46,16 +51,27 @@ class Plan:
         candidates = {
             f"{model}.samples_by_n.{n}": section.get("samples_by_n", {}).get(str(n)),
             f"{model}.samples": section.get("samples"),
-            "samples": self.config["samples"],
+            "samples": self.config["samples"] or self._affordable_samples(model, n),
         }
         return next((key, value) for key, value in candidates.items() if value is not None)
+
+    def _affordable_samples(self, model: str, n: int) -> int:
+        if (control := MODELS[model].control) is None:
+            return _MOST_SAMPLES
+        cap = self._cap(StatePoint(model, n, max(self.config[model][control])))
+        return min(max(_AFFORDABLE_WORK // (n * cap) // 16, 1) * 16, _MOST_SAMPLES)
+
+    def _cap(self, point: StatePoint) -> int:
+        cap = self.config["max_steps"]
+        return point.automatic_cap if cap == "auto" else cap
 
     def _measurement(self, point: StatePoint, samples: int) -> Measurement:
         config, structure = self.config, self.config["structure"]
         simulation = Simulation(point, config["seed"])
         if point.dynamic:
-            cap = point.automatic_cap if config["max_steps"] == "auto" else config["max_steps"]
-            simulation = replace(simulation, max_steps=cap, pilot_runs=config["pilot_runs"])
+            simulation = replace(
+                simulation, max_steps=self._cap(point), pilot_runs=config["pilot_runs"]
+            )
         q_max = point.q_max(structure["modes_per_particle"], structure["q_max"])
         return Measurement(
             Ensemble(simulation, samples, config["shard_size"]),
@@ -64,12 +80,27 @@ class Plan:
 
     def estimators(self, point: StatePoint) -> list[str]:
         """The estimators that run at a state point."""
-        too_large = point.n * point.dim > self.config["copula_max_dimensions"]
+        coordinates, samples = (
+            point.n * point.dim,
+            self.setting_for_samples(point.model, point.n)[1],
+        )
+        too_large = coordinates > self.config["copula_max_dimensions"]
         return [
             name
-            for name in ESTIMATORS
-            if name in self.config["estimators"] and not (name == "copula" and too_large)
+            for name, estimator in ESTIMATORS.items()
+            if name in self.config["estimators"]
+            and samples >= estimator.fewest_samples(coordinates)
+            and not (name == "copula" and too_large)
         ]
+
+    def bounded_points(self) -> list[str]:
+        """The state points of Figure 7: each sweep at N = 20, or at its nearest size."""
+        points = [m.ensemble.point for m in self.points.values() if m.ensemble.point.dynamic]
+        nearest = {
+            point.model: point.n
+            for point in sorted(points, key=lambda point: -abs(point.n - _BOUNDED_N))
+        }
+        return [point.name for point in points if point.n == nearest[point.model]]
 
     def reference(self, estimator: str, ensemble: Ensemble) -> IdealReference | None:
         """The ideal gas by which an estimate is shifted, if it is. Table 1 is raw."""

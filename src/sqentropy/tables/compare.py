@@ -38,6 +38,9 @@ def _incomparable(rows: pd.DataFrame, changed: set[str]) -> dict[str, pd.Series]
         & (rows[["absorbed_fraction", "absorbed_fraction_reference"]].min(axis=1) < 1),
         "another q_max": uses_modes & ~np.isclose(rows.q_max, rows.q_max_reference),
         "other bins of g(r)": uses_pairs & ("bin_width" in changed),
+        "another version of the estimator": (rows.convention == "refined")
+        & (uses_pairs | (rows.estimator == "copula"))
+        & ("methods" in changed),
         "other sample counts, on which the estimator's bias depends": biased
         & (rows.samples != rows.samples_reference),
         "no error bar": rows.stderr.isna() | rows.stderr_reference.isna(),

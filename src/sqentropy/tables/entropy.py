@@ -1,22 +1,27 @@
 """Every estimate of a run in one table, and the critical points."""
 
 import math
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from sqentropy.estimators.catalog import ESTIMATORS
+from sqentropy.estimators.ceilings import absorbed_ceiling
 from sqentropy.estimators.estimate import Estimate
 from sqentropy.estimators.reference import ideal_entropy
+from sqentropy.io.parquet import read_table
+from sqentropy.models.catalog import MODELS, StatePoint, is_steady
 from sqentropy.study.estimates import Variants, read_estimates
 from sqentropy.study.layout import Layout
 from sqentropy.study.plan import Plan
 from sqentropy.study.records import read_archive
+from sqentropy.study.shards import read_pilot_record
 from sqentropy.study.specs import Measurement
 
 _CONTROL = "gamma for shear, area fraction for randorg"
 ENTROPY_UNITS = {
-    **dict.fromkeys(("entropy", "excess", "stderr", "ideal"), "nats per particle"),
+    **dict.fromkeys(("entropy", "excess", "stderr", "ideal", "ceiling"), "nats per particle"),
     "control": _CONTROL,
     "n": "particles",
     "samples": "realisations",
@@ -24,6 +29,8 @@ ENTROPY_UNITS = {
     "absorbed_fraction": "1",
     "q_max": "1/sigma",
 }
+# Counts the changes to the `refined` estimators, so that a comparison can allow for them.
+METHODS_REVISION = 2
 CRITICAL_UNITS = {**ENTROPY_UNITS, "critical": _CONTROL, "next_control": _CONTROL}
 
 
@@ -53,16 +60,19 @@ def _estimates(plan: Plan, layout: Layout, estimator: str) -> dict[str, Variants
 def _describe(layout: Layout, measurement: Measurement) -> dict[str, Any]:
     point, samples = measurement.ensemble.point, measurement.ensemble.samples
     pooled, _ = read_archive(layout.pooled_sums(point.name), measurement.made_from)
+    absorbed = pooled["absorbed"] / samples if point.dynamic else math.nan
+    passed = read_pilot_record(layout, measurement.ensemble.simulation)["passed"]
     return {
         "model": point.model,
         "n": point.n,
         "control": point.control if point.dynamic else math.nan,
         "samples": samples,
         "steps": pooled["steps"],
-        "absorbed_fraction": pooled["absorbed"] / samples if point.dynamic else math.nan,
+        "absorbed_fraction": absorbed,
         "hit_cap": pooled["hit_cap"],
         "ideal": ideal_entropy(point.n, point.volume),
         "q_max": measurement.resolution.q_max,
+        "steady": is_steady(passed, absorbed),
     }
 
 
@@ -85,10 +95,31 @@ def entropy_table(plan: Plan, layout: Layout) -> pd.DataFrame:
             for estimator in plan.estimators(measurement.ensemble.point)
             for (variant, convention), estimate in estimates[estimator][name].items()
         ]
-    return pd.DataFrame(rows)
+    return _with_derived_columns(pd.DataFrame(rows))
 
 
-def critical_table(entropy: pd.DataFrame, max_steps: int) -> pd.DataFrame:
+def _with_derived_columns(entropy: pd.DataFrame) -> pd.DataFrame:
+    """Adds `undersampled` and `ceiling`, which follow from the other columns."""
+    undersampled, ceilings = [], []
+    for row in entropy.itertuples():
+        coordinates, estimator = row.n * MODELS[row.model].dims[0], ESTIMATORS.get(row.estimator)
+        undersampled.append(bool(estimator and row.samples < estimator.enough_samples(coordinates)))
+        state = row.model, row.n, row.control, row.absorbed_fraction
+        ceilings.append(absorbed_ceiling(*state) if is_steady(False, state[-1]) else math.nan)
+    return entropy.assign(undersampled=undersampled, ceiling=ceilings)
+
+
+def read_entropy(path: str | Path) -> pd.DataFrame:
+    """A stored entropy table, with the columns that version 0.1 did not write."""
+    entropy = read_table(path)
+    if "steady" in entropy:
+        return entropy
+    # That version's stopping test was too weak to show a steady state.
+    states = zip(entropy.control.isna(), entropy.absorbed_fraction, strict=True)
+    return _with_derived_columns(entropy.assign(steady=[is_steady(*state) for state in states]))
+
+
+def critical_table(entropy: pd.DataFrame, max_steps: int | str) -> pd.DataFrame:
     """The largest control on the grid at which at least half of the realisations are absorbed.
 
     `next_control` is the grid's next value. Where either is null, the grid misses the transition.
@@ -98,6 +129,10 @@ def critical_table(entropy: pd.DataFrame, max_steps: int) -> pd.DataFrame:
     for (model, n), series in points.groupby(["model", "n"], sort=False):
         critical = series.control[series.absorbed_fraction >= 0.5].max()
         next_control = series.control[~(series.control <= critical)].min()
-        rows.append((model, n, critical, next_control, series.samples.min(), max_steps))
+        cap = max_steps
+        if cap == "auto":
+            near = next_control if math.isnan(critical) else critical
+            cap = StatePoint(model, n, near).automatic_cap
+        rows.append((model, n, critical, next_control, series.samples.min(), cap))
     types = {"model": "str", "n": int, "critical": float, "next_control": float}
     return pd.DataFrame(rows, columns=[*types, "samples", "max_steps"]).astype(types)

@@ -10,15 +10,29 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import digamma, polygamma
 
-from sqentropy.analysis.blocks import Sums
-from sqentropy.analysis.formula import Terms
-from sqentropy.analysis.merging import merged_starts
-from sqentropy.analysis.speckle import TINY, Noise
 from sqentropy.errors import InputError
+from sqentropy.estimators.formulas.blocks import Sums
+from sqentropy.estimators.formulas.merging import merged_starts
+from sqentropy.estimators.formulas.noise import TINY, Noise
+from sqentropy.estimators.formulas.terms import Terms
 
 # Shells with fewer amplitudes than this are joined, up to a width of this share of their q.
 _WANTED_AMPLITUDES = 100.0
 _WIDEST = 0.02
+_SHELLS_PER_SPACING = 4
+# Past this many shells, each is wider in proportion to its q. That bounds their number.
+_EVEN_SHELLS = 2000
+
+# Single modes need no shells with this many independent frames, if they are few enough to keep.
+FRAMES_FOR_MODES = 100
+MOST_SPARE_MODES = 1 << 14
+
+
+def shell_numbers(q: NDArray[np.float64], smallest_q: float) -> NDArray[np.intp]:
+    """The thin shell in which each wavenumber lies."""
+    steps = q / (smallest_q / _SHELLS_PER_SPACING)
+    beyond = _EVEN_SHELLS * (1 + np.log(np.maximum(steps / _EVEN_SHELLS, 1)))
+    return np.rint(np.minimum(steps, beyond)).astype(np.intp)
 
 
 class StructureFormula:

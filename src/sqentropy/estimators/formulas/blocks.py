@@ -27,6 +27,15 @@ class Blocks:
         self._sums: list[Sums] = []
         self._frames: list[int] = []
         self._length = 1
+        self._in_time_order = True
+
+    @classmethod
+    def of_independent(cls, blocks: list[Sums]) -> "Blocks":
+        """Finished blocks, which hold their `frames` and have no order in time."""
+        whole = cls()
+        whole._sums, whole._frames = blocks, [int(block["frames"]) for block in blocks]
+        whole._in_time_order = False
+        return whole
 
     def __len__(self) -> int:
         return len(self._frames)
@@ -60,15 +69,22 @@ class Blocks:
             total = _joined(total, sums)
         return total
 
-    def error(self, estimate: Callable[[Sums], float]) -> BlockError:
-        """The jackknife error, widened by the correlation between neighbouring blocks."""
-        total, count = self.total(), len(self)
-        whole = estimate(total)
+    def _influences(self, estimate: Callable[[Sums], float]) -> tuple[NDArray[Any], NDArray[Any]]:
+        """Each block's share of the frames, and how far it pulls the estimate."""
+        total = self.total()
         without = [estimate({key: total[key] - sums[key] for key in total}) for sums in self._sums]
         shares = np.array(self._frames) / sum(self._frames)
-        influence = (1 - shares) * (whole - np.array(without))
+        return shares, (1 - shares) * (estimate(total) - np.array(without))
+
+    def bias(self, estimate: Callable[[Sums], float]) -> float:
+        """The jackknife's measure of a bias that falls as one over the number of frames."""
+        return -float(self._influences(estimate)[1].sum())
+
+    def error(self, estimate: Callable[[Sums], float]) -> BlockError:
+        """The jackknife error, widened by the correlation between neighbouring blocks."""
+        (shares, influence), count = self._influences(estimate), len(self)
         influence -= shares * influence.sum()
-        correlation = _correlation_time(influence)
+        correlation = _correlation_time(influence) if self._in_time_order else 1.0
         variance = influence @ influence * correlation * count / max(count - correlation, 1)
         return BlockError(math.sqrt(variance), correlation)
 

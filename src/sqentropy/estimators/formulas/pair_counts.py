@@ -1,35 +1,50 @@
 """Green's formula on counted pairs, corrected for sampling bias."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import digamma
 
-from sqentropy.analysis.blocks import Sums
-from sqentropy.analysis.formula import Terms
-from sqentropy.analysis.merging import merged_starts
-from sqentropy.analysis.pairs import Pairs
-from sqentropy.analysis.speckle import FOURTH_DIFFERENCE_GAIN, Noise
+from sqentropy.estimators.formulas.blocks import Sums
+from sqentropy.estimators.formulas.merging import merged_starts
+from sqentropy.estimators.formulas.noise import FOURTH_DIFFERENCE_GAIN, Noise
+from sqentropy.estimators.formulas.terms import Terms
 
 _NEEDED_PAIRS = 5.0
 _WANTED_PAIRS = 100.0
+_WANTED_NEAR_CONTACT = 10.0
 
 
 class GreenFormula:
     """-(g ln g - g + 1) by bin, with digamma for the logarithm to remove the bias of counting."""
 
-    def __init__(self, total: Sums, noise: Noise, pairs: Pairs) -> None:
+    def __init__(
+        self, total: Sums, noise: Noise, edges: NDArray[np.float64], spacing: float
+    ) -> None:
         # Narrow bins forget as fast as the shortest waves do, or faster.
         self._noise, self._doubt = float(noise.values[-1]), 0.0
         self._frames = float(total["frames"])
         self._repeats = self._noise * self._frames
-        r = (pairs.edges[:-1] + pairs.edges[1:]) / 2
+        r = (edges[:-1] + edges[1:]) / 2
         ideal = total["ideal_pairs"].reshape(len(r), -1)
         rarest = ideal[:, ideal.any(axis=0)].min(axis=1) / (2 * self._repeats)
         # Structure is sharp at contact and broad further out. In wider bins than these, the
         # counts of a liquid are no longer Poisson's.
-        wanted = _WANTED_PAIRS * (1 + (r / pairs.spacing) ** 4)
-        widths = np.clip(r / 50, pairs.spacing / 40, pairs.spacing / 12)
-        self._starts = merged_starts(r, rarest, _NEEDED_PAIRS, wanted, widths)
-        bounds = pairs.edges[np.append(self._starts, len(r))]
+        wanted = _WANTED_PAIRS * (1 + (r / spacing) ** 4)
+        if noise.independent:
+            # Each bin's correction is then sure, so narrower bins can follow the steps of g.
+            wanted = np.minimum(wanted, _WANTED_NEAR_CONTACT * (1 + (r / spacing) ** 6))
+        widths = np.clip(r / 50, spacing / 40, spacing / 12)
+        # A bin across the edge of a hard core would hide the step in g, and so raise the entropy.
+        core = int(np.argmax(total["pairs"].any(axis=(1, 2))))
+        parts = [slice(0, core), slice(core, None)] if core else [slice(0, None)]
+        self._starts = np.concatenate(
+            [
+                part.start
+                + merged_starts(r[part], rarest[part], _NEEDED_PAIRS, wanted[part], widths[part])
+                for part in parts
+            ]
+        )
+        bounds = edges[np.append(self._starts, len(r))]
         self._grid = (bounds[:-1] + bounds[1:]) / 2
         if noise.doubts[-1]:
             self._measure_repeats(total)

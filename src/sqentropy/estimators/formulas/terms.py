@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.analysis.blocks import Sums
+from sqentropy.estimators.formulas.blocks import Sums
 
 
 @dataclass(frozen=True, eq=False)
