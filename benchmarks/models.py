@@ -1,13 +1,15 @@
 """The vector kernels against the plain loops, per particle and step actually made."""
 
 from functools import partial
+from unittest.mock import patch
 
 import numpy as np
 
 from benchmarks.timing import Ratio, best_in_turns, best_seconds
+from sqentropy.models import shear
 from sqentropy.models.catalog import StatePoint
 from sqentropy.models.plain import plain_randorg, plain_shear
-from sqentropy.models.sampling import dynamics_of, ideal_start
+from sqentropy.models.sampling import dynamics_of, ideal_start, sample
 
 _STEPS = 10_000
 
@@ -32,10 +34,26 @@ def _ratio(work: str, point: StatePoint, must: float, aim: float, quick: bool) -
     return Ratio(f"{work}, per particle and step", "the plain loop", plain, ours, must, aim)
 
 
+def _packing_ratio(quick: bool) -> Ratio:
+    """The baseline is the step that small systems take, which makes a normal for every particle."""
+    point, steps = StatePoint("shear", 1000, 3.65), 50_000 if quick else 1_000_000
+
+    def run(packed_from: int, steps: int = steps) -> bytes:
+        with patch.object(shear, "_PACKED_FROM", packed_from):
+            return sample(point, 1, 16, steps).fixed_point.tobytes()
+
+    if run(point.n + 1, 1000) != run(0, 1000):
+        raise AssertionError("the two steps give different samples")
+    dense, packed = best_in_turns([partial(run, point.n + 1), partial(run, 0)], 1 if quick else 3)
+    work = f"shear, N = 1000, gamma = 3.65, 16 runs of {steps:,} steps"
+    return Ratio(work, "normals for every particle", dense, packed, must_reach=1.5, aim=2)
+
+
 def ratios(quick: bool) -> list[Ratio]:
-    shear, randorg = StatePoint("shear", 100, 3.7), StatePoint("randorg", 50, 0.42)
+    line, randorg = StatePoint("shear", 100, 3.7), StatePoint("randorg", 50, 0.42)
     return [
-        _ratio("shear, N = 100, gamma = 3.7", shear, 12, 30, quick),
+        _ratio("shear, N = 100, gamma = 3.7", line, 12, 30, quick),
+        _packing_ratio(quick),
         _ratio("random organization, N = 50, area fraction 0.42", randorg, 4, 10, quick),
     ]
 

@@ -42,7 +42,7 @@ def test_redraw_makes_table1_and_every_figure(tmp_path):
     assert main(["redraw", "-o", str(tmp_path)]) == 0
     expected = {path.name for path in (REFERENCE / "figures").iterdir()}
     assert {path.name for path in (tmp_path / "figures").iterdir()} == expected
-    assert len(expected) == 12
+    assert len(expected) == 14
     redrawn, stored = (
         pd.read_parquet(top / "tables/table1.parquet") for top in (tmp_path, REFERENCE)
     )

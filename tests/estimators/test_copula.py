@@ -12,6 +12,8 @@ from sqentropy.estimators import copula
 from sqentropy.estimators.copula import copula_entropies, copula_entropy, copula_values
 from sqentropy.estimators.copula_dependence import correlation_workspace, rank_correlations
 from sqentropy.estimators.copula_marginals import rank_columns
+from sqentropy.models.catalog import StatePoint
+from sqentropy.models.sampling import sample
 
 
 def gaussian(seed, count, dimension, correlation):
@@ -132,6 +134,17 @@ def test_error_bars_match_the_scatter_over_seeds(draw, count, n, large_table, mo
             [(r[convention].value, r[convention].stderr) for r in results]
         )
         assert 0.6 < values.std(ddof=1) / math.sqrt(np.mean(errors**2)) < 1.6
+
+
+def test_refined_does_not_jump_when_chance_links_x_to_y():
+    """The x and y of sorted disks are independent in pairs, which tests at 5% seldom show."""
+    point, count = StatePoint("randorg", 10, 0.36), 4000
+    tables = sample(point, 1, 24 * count, 2000).fixed_point.reshape(24, count, -1)
+    paper, refined = np.transpose([copula_values(table, None) for table in tables])
+    apart = np.mean([sum(copula_values(t[:, k::2], None)[1] for k in (0, 1)) for t in tables[:4]])
+    error = copula_entropy(tables[0]).stderr
+    assert np.abs(refined - apart).max() < 4 * error
+    assert np.ptp(paper) > 10 * error
 
 
 def with_column(change):

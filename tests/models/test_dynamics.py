@@ -1,6 +1,7 @@
 """The vector kernels against exact replays, and against the plain float64 loops."""
 
 import math
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from sqentropy.models import lanes, randorg
+from sqentropy.models import lanes, randorg, shear
 from sqentropy.models.catalog import StatePoint
 from sqentropy.models.plain import plain_randorg, plain_shear
 from sqentropy.models.random import draw_normals, uniform_words
@@ -68,6 +69,41 @@ def test_shear_follows_an_exact_replay(n, gamma, contact):
         x, *outcome = replay_shear(point, start[k], streams[k], 100)
         np.testing.assert_array_equal(positions[k, :, 0], x)
         assert [runs.absorbed[k], runs.steps[k], runs.moves[k]] == outcome
+
+
+@pytest.mark.parametrize("n", [48, 49, 400, 403])
+@pytest.mark.parametrize(("gamma", "contact"), [(0.3, "forward"), (3.6, "mutual"), (50, "forward")])
+def test_packed_kicks_follow_an_exact_replay(n, gamma, contact):
+    point = StatePoint("shear", n, gamma, contact)
+    start, streams = ideal_start(point, 1, "test", 0, LANES + 3)
+    positions, runs = evolved(point, LANES + 3, 40)
+    for k in (5, LANES + 2):
+        x, *outcome = replay_shear(point, start[k], streams[k], 40)
+        np.testing.assert_array_equal(positions[k, :, 0], x)
+        assert [runs.absorbed[k], runs.steps[k], runs.moves[k]] == outcome
+
+
+@given(n=st.integers(2, 70), gamma=st.sampled_from([0, 2, 3.7, 500]), contact=contacts)
+def test_packed_and_dense_steps_agree(n, gamma, contact):
+    outcomes = []
+    for packed_from in (0, 10**6):
+        with patch.multiple(shear, _PACKED_FROM=packed_from):
+            outcomes.append(evolved(StatePoint("shear", n, gamma, contact), 21, 500))
+    np.testing.assert_equal(*outcomes)
+
+
+@given(
+    point=st.sampled_from(
+        [StatePoint("shear", n, 3.7) for n in (3, 20, 61)] + [StatePoint("randorg", 12, 0.44)]
+    ),
+    stop=st.integers(0, 600),
+)
+def test_a_resumed_run_is_the_run_that_never_stopped(point, stop):
+    whole, expected = evolved(point, 20, 600)
+    positions, first = evolved(point, 20, stop)
+    second = dynamics_of(point).evolve(point, positions, first.streams, 600 - stop, resume=True)
+    np.testing.assert_array_equal(positions, whole)
+    np.testing.assert_array_equal(first.moves + second.moves, expected.moves)
 
 
 @pytest.mark.parametrize("n", [2, 3, 5])

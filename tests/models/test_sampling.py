@@ -68,30 +68,6 @@ def test_absorbed_shares_at_twenty_particles_match_a_separate_program(
     assert runs.absorbed.mean() == pytest.approx(share, abs=0.14 * math.sqrt(share * (1 - share)))
 
 
-@pytest.mark.parametrize(
-    ("point", "steps", "hit_cap"),
-    [
-        (StatePoint("partitioned", 20), 0, False),
-        (StatePoint("randorg", 20, 0.1), 625, False),  # soon absorbed
-        (StatePoint("shear", 20, 6.0), 625, False),  # soon steady
-        (StatePoint("randorg", 20, 0.6), 625, False),
-        (StatePoint("shear", 20, 3.7), 3000, True),  # still decaying
-    ],
-    ids=lambda value: getattr(value, "name", None),
-)
-def test_pilot(point, steps, hit_cap):
-    pilot = run_pilot(point, 1, max_steps=3000)
-    assert (pilot.steps, pilot.hit_cap) == (steps, hit_cap)
-
-
-def test_pilot_waits_for_slow_absorption():
-    point = StatePoint("shear", 20, 1.0)
-    pilot = run_pilot(point, 1)
-    assert not pilot.hit_cap
-    assert sample(point, 1, 20_000, pilot.steps).absorbed.mean() > 0.9995
-    assert sample(point, 1, 20_000, pilot.steps // 8).absorbed.mean() < 0.9995
-
-
 def test_equal_points_share_a_name_and_others_do_not():
     assert StatePoint("shear", 20.0, 3).name == StatePoint("shear", 20, np.float64(3.0)).name
     assert StatePoint("shear", 20, -0.0).name == StatePoint("shear", 20, 0).name
@@ -117,6 +93,8 @@ def test_simulate_gives_the_samples_of_the_workflow(monkeypatch):
         ("shear", {"gamma": 1, "area_fraction": 0.1}, "takes no area fraction"),
         ("shear", {"gamma": 1, "contact": "both"}, "contact must be"),
         ("shear", {"gamma": 1, "steps": -1}, "steps must be"),
+        ("shear", {"gamma": 1, "max_steps": "long"}, "max_steps, unless it is auto, must be"),
+        ("shear", {"gamma": 1, "max_steps": 50, "steps": 5}, "not both"),
         ("shear", {"gamma": 1, "dim": 2}, "2 dimensions"),
         ("randorg", {"gamma": 0.3}, "takes no gamma"),
         ("randorg", {"area_fraction": 0}, "area_fraction must lie"),

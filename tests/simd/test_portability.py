@@ -18,7 +18,7 @@ AVX2 = "+avx2,+fma"
 
 
 def results():
-    shear = sample(StatePoint("shear", 21, 3.6), 1, 2000, 300)
+    shear = sample(StatePoint("shear", 51, 1.0), 1, 2000, 300)
     randorg = sample(StatePoint("randorg", 21, 0.35), 1, 2000, 300)
     out = {"lanes": LANES}
     for name, runs in {"shear": shear, "randorg": randorg}.items():

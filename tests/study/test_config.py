@@ -29,7 +29,9 @@ def from_text(tmp_path, text, encoding="utf-8"):
         ("samples: true", "samples: True is not of type"),
         ("samples: 10,000", "samples: '10,000' is not of type"),
         ("samples: 0", "samples: 0 is less than"),
-        ("samples: 100", "samples: the copula needs 250 samples"),
+        ("{samples: 16, estimators: [gif]}", "samples: 16 are too few for any of the estimators"),
+        ("max_steps: long", "max_steps: 'long' will not do"),
+        ("max_steps: 0", "max_steps: 0 is less than"),
         ("samples: 1e9", "samples: ideal/n20 would have over"),
         ("keep_configurations: maybe", "keep_configurations:"),
         ("shear: {gamma: [-1]}", "shear.gamma: -1.0 is less than"),
@@ -83,15 +85,35 @@ def test_files_saved_on_windows_are_read(tmp_path, encoding):
 
 
 @pytest.mark.parametrize(
-    ("preset", "sweeps", "largest"), [("default", 10**4, 10**3), ("paper", 10**6, 10**5)]
+    ("preset", "sweeps", "large_shear"),
+    [("default", 10**4, {50: 5120, 100: 640, 1000: 16}), ("paper", 10**6, {1000: 10**5})],
 )
-def test_presets_have_the_stated_sample_counts(preset, sweeps, largest):
+def test_presets_have_the_stated_sample_counts(preset, sweeps, large_shear):
     plan = Plan(load_config([PRESETS[preset]]))
     for measurement in plan.points.values():
         point = measurement.ensemble.point
-        expected = 10**6 if point.model == "partitioned" else largest if point.n > 100 else sweeps
-        assert measurement.ensemble.samples == expected
+        expected = {"partitioned": 10**6, "shear": large_shear.get(point.n, sweeps)}
+        assert measurement.ensemble.samples == expected.get(point.model, sweeps)
         assert ("copula" in plan.estimators(point)) == (point.n * point.dim <= 100)
+
+
+def test_a_number_of_samples_or_steps_keeps_its_meaning():
+    points = Plan(check_config({"samples": 20_000, "max_steps": "1e4"})).points
+    ensemble = points["shear/n100/gamma3.5"].ensemble
+    assert (ensemble.samples, ensemble.simulation.max_steps) == (20_000, 10_000)
+    caps = {
+        name: m.ensemble.simulation.max_steps for name, m in Plan(check_config()).points.items()
+    }
+    assert (caps["shear/n20/gamma3.5"], caps["shear/n100/gamma3.5"]) == (10_000, 25 * 100**2)
+    assert {cap for name, cap in caps.items() if name.startswith("randorg")} == {10_000}
+
+
+def test_an_estimator_that_cannot_run_on_so_few_samples_is_left_out():
+    plan = Plan(check_config({"samples": 100}))
+    formulas = ["structure_factor", "green", "hernando"]
+    assert plan.estimators(StatePoint("shear", 20, 1)) == ["copula", "gif", *formulas]
+    assert plan.estimators(StatePoint("shear", 50, 1)) == ["gif", *formulas]
+    assert plan.estimators(StatePoint("shear", 1000, 1)) == formulas
 
 
 def test_every_key_has_a_default_and_is_documented():

@@ -5,15 +5,16 @@ from numpy.typing import NDArray
 
 from sqentropy.errors import InputError
 from sqentropy.estimators.estimate import Convention, Estimate
+from sqentropy.estimators.formulas.ensemble import refined_entropy
 from sqentropy.estimators.integrands import structure_term
-from sqentropy.estimators.jackknife import in_convention
+from sqentropy.estimators.jackknife import jackknife
 from sqentropy.structure.accumulators import ModeSums, PairStructure
 
 
-def mode_sum(terms: NDArray[np.float64], modes: ModeSums, convention: Convention) -> float:
-    """Sum the terms over q and -q, and divide by 2N."""
+def mode_sum(terms: NDArray[np.float64], modes: ModeSums) -> float:
+    """Sum the terms over q and -q, and divide by 2N, as the paper does."""
     total = terms.sum()
-    if convention == "paper" and modes.dim == 1:
+    if modes.dim == 1:
         total -= (terms[0] + terms[-1]) / 2  # the trapezoid rule
     return float(total / modes.n)
 
@@ -25,11 +26,13 @@ def positive_structure_factor(modes: ModeSums) -> NDArray[np.float64]:
     return s
 
 
-def _formula(structure: PairStructure, convention: Convention) -> float:
+def _as_published(structure: PairStructure, convention: Convention) -> float:
     terms = structure_term(positive_structure_factor(structure.modes))
-    return mode_sum(terms, structure.modes, convention)
+    return mode_sum(terms, structure.modes)
 
 
 def excess_entropy(structure: PairStructure, convention: Convention = "refined") -> Estimate:
-    positive_structure_factor(structure.modes)
-    return in_convention("structure_factor", _formula, structure, convention)
+    if convention == "refined":
+        positive_structure_factor(structure.modes)
+        return refined_entropy(structure, "structure_factor")
+    return jackknife(_as_published, structure, convention)

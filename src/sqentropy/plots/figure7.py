@@ -21,7 +21,12 @@ from sqentropy.plots.style import BLACK, ESTIMATOR_STYLES, GREY, PAGE_WIDTH, sav
 
 _TITLES = {"shear": "shear, ", "randorg": "random organization, "}
 _BOUND_STYLE: dict[str, Any] = {"color": BLACK, "marker": "o", "label": "upper bound"}
-_CEILING_STYLE: dict[str, Any] = {"color": GREY, "dashes": (4, 1.5), "label": "hard-core ceiling"}
+_CEILING_STYLE: dict[str, Any] = {
+    "color": GREY,
+    "dashes": (4, 1.5),
+    "marker": "_",
+    "label": "hard-core ceiling",
+}
 
 
 def _panel(axes: Axes, rows: DataFrame, bound: DataFrame) -> None:

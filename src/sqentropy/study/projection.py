@@ -15,7 +15,7 @@ from typing import TypeVar
 from sqentropy.configurations import Configurations
 from sqentropy.estimators.catalog import ESTIMATORS
 from sqentropy.models.catalog import StatePoint
-from sqentropy.models.pilot import run_pilot
+from sqentropy.models.forecast import forecast_steps
 from sqentropy.models.sampling import sample
 from sqentropy.progress import progress_bar
 from sqentropy.structure.measure import measure_structure
@@ -56,8 +56,10 @@ def _timed(work: Callable[..., Result], *arguments: object) -> tuple[Result, flo
 
 
 @cache
-def _compile(model: str, contact: str, control: float | None) -> None:
-    point = StatePoint(model, 10, control, contact)
+def _compile(model: str, n: int, contact: str, control: float | None) -> None:
+    point = StatePoint(model, n, control, contact)
+    sample(point, 0, 1, 1)
+    point = replace(point, n=10)
     measure_structure(sample(point, 0, 16, 1), point.q_max(), 0.1)
 
 
@@ -75,13 +77,13 @@ def _project_point(projection: Projection, measurement: Measurement) -> None:
     """Adds the pilot, simulation and accumulation."""
     ensemble, resolution = measurement.ensemble, measurement.resolution
     simulation, point, shards = ensemble.simulation, ensemble.point, len(ensemble.shards)
-    pilot, seconds = _timed(
-        run_pilot, point, simulation.seed, simulation.max_steps, simulation.pilot_runs
-    )
-    projection.add("pilot", seconds, jobs=int(point.dynamic))
+    forecast = forecast_steps(point, simulation.seed, simulation.max_steps, simulation.pilot_runs)
     count = min(max(_TRIAL_PARTICLES // point.n, _FEWEST_TRIAL_SAMPLES), ensemble.samples)
-    trial, seconds = _timed(sample, point, simulation.seed, count, pilot.steps)
-    projection.add("simulate", seconds * ensemble.samples / count, shards)
+    trial, seconds = _timed(sample, point, simulation.seed, count, forecast.trial_steps)
+    each = seconds * forecast.stretch / count
+    piloted = point.pilot_size(simulation.pilot_runs)
+    projection.add("pilot", each * piloted, jobs=int(point.dynamic))
+    projection.add("simulate", each * max(ensemble.samples - piloted, 0), shards)
 
     # Two sizes tell the cost of a shard's set-up from that of its samples.
     few = replace(trial, fixed_point=trial.fixed_point[:16], absorbed=trial.absorbed[:16])
@@ -122,12 +124,12 @@ def _project_series(projection: Projection, plan: Plan, series: Series) -> None:
 
 
 def project(plan: Plan) -> Projection:
-    """Runs each state point's real pilot and a small shard, so it takes a minute or two."""
+    """Forecasts each state point's steps and times a small shard, so it takes a few minutes."""
     projection = Projection()
     with progress_bar("timing", len(plan.points), "point") as progress:
         for series in plan.series.values():
             point = series.measurements[-1].ensemble.point
-            _compile(point.model, point.contact, point.control)
+            _compile(point.model, point.n, point.contact, point.control)
             for measurement in series.measurements:
                 _project_point(projection, measurement)
                 progress.update(1)
