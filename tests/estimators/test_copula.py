@@ -141,10 +141,10 @@ def test_refined_does_not_jump_when_chance_links_x_to_y():
     point, count = StatePoint("randorg", 10, 0.36), 4000
     tables = sample(point, 1, 24 * count, 2000).fixed_point.reshape(24, count, -1)
     paper, refined = np.transpose([copula_values(table, None) for table in tables])
-    apart = np.mean([sum(copula_values(t[:, k::2], None)[1] for k in (0, 1)) for t in tables[:4]])
-    error = copula_entropy(tables[0]).stderr
-    assert np.abs(refined - apart).max() < 4 * error
-    assert np.ptp(paper) > 10 * error
+    apart = [sum(copula_values(table[:, k::2], None)[1] for k in (0, 1)) for table in tables]
+    error = np.sqrt(np.mean([copula_entropy(table).stderr ** 2 for table in tables[:6]]))
+    assert refined == pytest.approx(apart, abs=error)
+    assert np.abs(refined - refined.mean()).max() < 4 * error < np.ptp(paper) / 2
 
 
 def with_column(change):

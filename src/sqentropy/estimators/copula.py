@@ -9,7 +9,7 @@ from sqentropy.errors import InputError
 from sqentropy.estimators.copula_dependence import (
     correlation_workspace,
     rank_correlations,
-    surely_dependent_groups,
+    separate_groups,
 )
 from sqentropy.estimators.copula_marginals import rank_columns
 from sqentropy.estimators.copula_tree import SAMPLES_PER_DIMENSION, tree_entropy
@@ -50,7 +50,7 @@ def _refuse_duplicates(table: NDArray, ranks: NDArray) -> None:
 
 
 def _through_tree(ranks: NDArray, paper: float, refined: float) -> tuple[float, float]:
-    groups = surely_dependent_groups(ranks)
+    groups = separate_groups(ranks)
     if len(groups) == 1:
         copula, bias = tree_entropy(ranks)
         return paper + copula, refined + copula - bias

@@ -17,6 +17,7 @@ JOINT_ENTROPY_EXPONENT = 0.62
 JOINT_ENTROPY_THRESHOLD = -0.75
 
 _NORMAL_QUANTILE = 1.959963984540054  # two-sided p = 0.05
+_STRONG_CORRELATION = 0.5
 _FALSE_LINK_RATE = 1e-4  # of a whole table
 _CHUNK = 1024  # rows at a time: few enough for the cache and for single-precision sums
 _TILE = 4
@@ -171,23 +172,25 @@ def _chi_squared_limit(freedom: int, chance: float) -> float:
     return freedom * (1 - variance - NormalDist().inv_cdf(chance) * math.sqrt(variance)) ** 3
 
 
-def surely_dependent_groups(ranks: NDArray) -> list[NDArray]:
-    """The columns of a whole table, grouped by links that chance would hardly make in any pair.
+def separate_groups(ranks: NDArray) -> list[NDArray]:
+    """The columns of a whole table: each strongly correlated group by itself, and then the rest.
 
-    Tests at 5% for each pair join independent groups or leave them apart by luck, and the tree
-    resolves a small group far better than a large one. That makes the estimate jump.
+    The tree resolves such a group far better without independent columns among it. Its own tests,
+    at 5% for each pair, would let those in or not by luck, which makes the estimate jump. Here a
+    link must be one that chance would hardly make in any pair.
     """
     dimension, n = ranks.shape
     columns = np.arange(dimension)
+    correlations = rank_correlations(ranks, columns, 0, n, correlation_workspace(dimension))
     each = _FALSE_LINK_RATE / max(dimension * (dimension - 1), 1)  # two tests for each pair
+    least_correlation = math.tanh(-NormalDist().inv_cdf(each / 2) / math.sqrt(max(n - 3, 1)))
+    strong = np.abs(correlations).max(axis=0) > max(_STRONG_CORRELATION, least_correlation)
+    if not strong.any():
+        return [columns]
     bins = max(2, int(n**JOINT_BINS_EXPONENT + 1e-9))
+    least_information = _chi_squared_limit((bins - 1) ** 2, each) / (2 * n)
     labels = component_labels(
-        ranks,
-        columns,
-        0,
-        n,
-        rank_correlations(ranks, columns, 0, n, correlation_workspace(dimension)),
-        math.tanh(-NormalDist().inv_cdf(each / 2) / math.sqrt(max(n - 3, 1))),
-        _chi_squared_limit((bins - 1) ** 2, each) / (2 * n),
+        ranks, columns, 0, n, correlations, least_correlation, least_information
     )
+    labels[~np.isin(labels, labels[strong])] = -1
     return [np.flatnonzero(labels == label) for label in np.unique(labels)]

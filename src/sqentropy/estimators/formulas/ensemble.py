@@ -32,7 +32,7 @@ def _mode_sums(modes: ModeSums, by_mode: bool) -> list[Sums]:
             "shell_q": q * frames,
             "shell_particles": (sizes * frames * modes.n)[:, None],
         }
-        for block, frames in zip(power, modes.samples, strict=True)
+        for block, frames in zip(power, modes.samples.astype(float), strict=True)
     ]
 
 

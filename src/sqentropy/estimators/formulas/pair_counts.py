@@ -12,6 +12,7 @@ from sqentropy.estimators.formulas.terms import Terms
 _NEEDED_PAIRS = 5.0
 _WANTED_PAIRS = 100.0
 _WANTED_NEAR_CONTACT = 10.0
+_FIRST_SHELL = 1.5  # mean spacings
 
 
 class GreenFormula:
@@ -32,7 +33,9 @@ class GreenFormula:
         wanted = _WANTED_PAIRS * (1 + (r / spacing) ** 4)
         if noise.independent:
             # Each bin's correction is then sure, so narrower bins can follow the steps of g.
-            wanted = np.minimum(wanted, _WANTED_NEAR_CONTACT * (1 + (r / spacing) ** 6))
+            wanted = np.minimum(
+                wanted, _WANTED_NEAR_CONTACT * (1 + (r / (_FIRST_SHELL * spacing)) ** 6)
+            )
         widths = np.clip(r / 50, spacing / 40, spacing / 12)
         # A bin across the edge of a hard core would hide the step in g, and so raise the entropy.
         core = int(np.argmax(total["pairs"].any(axis=(1, 2))))
