@@ -1,13 +1,13 @@
 # What a run tells the person who started it.
-from sqentropy.study.time_left import expected_seconds
+from sqentropy.study.time_left import TimeLeft, expected_seconds
 
 
 def announce_work():
     """The progress line of `sqentropy reproduce` works out the time left from this."""
-    seconds = expected_seconds(plan, layout)
     resources = workflow.resource_settings
     at_once = (None if workflow.local_exec else resources.nodes) or resources.cores or 1
-    logger.info(f"Writing to {layout.folder}", extra={"job_seconds": seconds, "cores": at_once})
+    time_left = partial(TimeLeft, expected=expected_seconds(plan, layout), cores=at_once)
+    logger.info(f"Writing to {layout.folder}", extra={"time_left": time_left})
 
 
 def closing_words():

@@ -51,7 +51,7 @@ def expected_seconds(plan: Plan, layout: Layout) -> dict[str, dict[str, float]]:
     return dict(seconds)
 
 
-def spoken_duration(seconds: float) -> str:
+def _spoken(seconds: float) -> str:
     if seconds < 90:
         return f"{seconds:.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
@@ -74,10 +74,6 @@ class TimeLeft:
         self._cores, self._clock, self._began = cores, clock, clock()
         self._expected_so_far = self._taken_so_far = _TRUST_AFTER
 
-    @property
-    def elapsed(self) -> float:
-        return self._clock() - self._began
-
     def start(self, job: int, rule: str, log: str) -> None:
         self._running[job] = rule, log, self._clock()
 
@@ -94,3 +90,9 @@ class TimeLeft:
             jobs = self._unfinished.get(rule)
             work += max(count, 0) * (sum(jobs.values()) / len(jobs) if jobs else _START_UP)
         return work * self._taken_so_far / self._expected_so_far / self._cores
+
+    def so_far(self) -> str:
+        return f"{self.done} of {self.total} jobs in {_spoken(self._clock() - self._began)}"
+
+    def progress_line(self) -> str:
+        return f"{self.so_far()}, about {_spoken(self.seconds())} left"
