@@ -21,7 +21,7 @@ _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", 
 def _machine() -> str:
     import numba
 
-    from sqentropy.simd.vector import LANES
+    from sqentropy.core.simd.vector import LANES
 
     details = Path("/proc/cpuinfo")
     lines = details.read_text().splitlines() if details.exists() else []

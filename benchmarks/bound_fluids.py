@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.jit import reordering_kernel
+from sqentropy.core.jit import reordering_kernel
 
 Array = NDArray[np.float64]
 

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from scipy.special import stdtrit
 
 from benchmarks.timing import Ratio, best_seconds
-from sqentropy.estimators.copula import copula_values
-from sqentropy.estimators.samples_input import support_limits
+from sqentropy.estimators.copula.entropy import copula_values
+from sqentropy.estimators.inputs import support_limits
 from sqentropy.models.catalog import StatePoint
 from sqentropy.models.sampling import sample
 

@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.timing import Ratio, best_in_turns, best_seconds
 from sqentropy.models import shear
 from sqentropy.models.catalog import StatePoint
-from sqentropy.models.plain import plain_randorg, plain_shear
+from sqentropy.models.kernels.plain import plain_randorg, plain_shear
 from sqentropy.models.sampling import dynamics_of, ideal_start, sample
 
 _STEPS = 10_000

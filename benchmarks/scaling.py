@@ -3,7 +3,7 @@
 import tracemalloc
 
 from benchmarks.timing import best_seconds
-from sqentropy.configurations import Configurations
+from sqentropy.core.configurations import Configurations
 from sqentropy.models.catalog import StatePoint
 from sqentropy.models.pilot import run_pilot
 from sqentropy.models.sampling import sample

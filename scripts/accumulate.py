@@ -3,9 +3,9 @@
 from sqentropy.structure.measure import measure_structure
 from sqentropy.study.job import job_arguments
 from sqentropy.study.layout import Layout
-from sqentropy.study.shards import read_configurations
 from sqentropy.study.specs import Resolution, Shard
-from sqentropy.study.sums import write_sums
+from sqentropy.study.stored.shards import read_configurations
+from sqentropy.study.stored.sums import write_sums
 
 arguments = job_arguments(__doc__, "folder", "shard", "resolution", "output")
 shard, resolution = Shard.from_json(arguments.shard), Resolution.from_json(arguments.resolution)

@@ -4,8 +4,8 @@ import argparse
 
 import pandas as pd
 
-from sqentropy.bound.from_frames import trajectory_bound
-from sqentropy.estimators.reference import ideal_entropy
+from sqentropy.bound.frames.entropy import trajectory_bound
+from sqentropy.estimators.ideal_gas import ideal_entropy
 from sqentropy.io.parquet import write_table
 from sqentropy.models.catalog import StatePoint
 from sqentropy.models.sampling import sample

@@ -1,12 +1,12 @@
 """Bound the entropy of one state point of a sweep, for Figure 7."""
 
-from sqentropy.bound.from_frames import trajectory_bound
+from sqentropy.bound.frames.entropy import trajectory_bound
 from sqentropy.models.sampling import sample
 from sqentropy.study.job import job_arguments
 from sqentropy.study.layout import Layout
-from sqentropy.study.records import write_record
-from sqentropy.study.shards import read_pilot
 from sqentropy.study.specs import Simulation
+from sqentropy.study.stored.records import write_record
+from sqentropy.study.stored.shards import read_pilot
 
 POSITIONS = {"quick": 40_000, "full": 600_000}
 

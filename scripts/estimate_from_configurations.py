@@ -2,11 +2,11 @@
 
 from importlib import import_module
 
-from sqentropy.study.estimates import write_estimates
 from sqentropy.study.job import job_arguments
 from sqentropy.study.layout import Layout
-from sqentropy.study.shards import read_ensemble
 from sqentropy.study.specs import Ensemble
+from sqentropy.study.stored.estimates import write_estimates
+from sqentropy.study.stored.shards import read_ensemble
 
 arguments = job_arguments(__doc__, "folder", "module", "subject", "output")
 ensemble = Ensemble.from_json(arguments.subject)

@@ -3,11 +3,11 @@
 from importlib import import_module
 
 from sqentropy.estimators.estimate import CONVENTIONS
-from sqentropy.study.estimates import Variants, write_estimates
 from sqentropy.study.job import job_arguments
 from sqentropy.study.layout import Layout
 from sqentropy.study.specs import Series
-from sqentropy.study.sums import read_sums
+from sqentropy.study.stored.estimates import Variants, write_estimates
+from sqentropy.study.stored.sums import read_sums
 
 arguments = job_arguments(__doc__, "folder", "module", "subject", "output")
 layout, series = Layout(arguments.folder), Series.from_json(arguments.subject)

@@ -4,9 +4,9 @@ from importlib import import_module
 
 from sqentropy.models.catalog import StatePoint
 from sqentropy.models.sampling import sample
-from sqentropy.study.estimates import write_estimates
 from sqentropy.study.job import job_arguments
 from sqentropy.study.specs import IdealReference
+from sqentropy.study.stored.estimates import write_estimates
 
 arguments = job_arguments(__doc__, "module", "subject", "output")
 reference = IdealReference.from_json(arguments.subject)

@@ -4,8 +4,8 @@ import argparse
 
 from threadpoolctl import threadpool_limits
 
-from sqentropy.bound.figure2_tables import POTENTIAL_UNITS, SUMMARY_UNITS, figure2_tables
 from sqentropy.io.parquet import write_table
+from sqentropy.tables.maximum_entropy import POTENTIAL_UNITS, SUMMARY_UNITS, figure2_tables
 
 
 def main() -> None:

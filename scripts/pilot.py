@@ -2,8 +2,8 @@
 
 from sqentropy.models.pilot import run_pilot
 from sqentropy.study.job import job_arguments
-from sqentropy.study.pilots import write_pilot
 from sqentropy.study.specs import Simulation
+from sqentropy.study.stored.pilots import write_pilot
 
 arguments = job_arguments(__doc__, "simulation", "output")
 simulation = Simulation.from_json(arguments.simulation)

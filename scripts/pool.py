@@ -3,9 +3,9 @@
 from sqentropy.io.parquet import write_table
 from sqentropy.study.job import job_arguments
 from sqentropy.study.layout import Layout
-from sqentropy.study.shards import read_pilot
 from sqentropy.study.specs import Measurement
-from sqentropy.study.sums import pool_shards, write_sums
+from sqentropy.study.stored.shards import read_pilot
+from sqentropy.study.stored.sums import pool_shards, write_sums
 from sqentropy.tables.structure import UNITS, pair_distribution_table, structure_factor_table
 
 arguments = job_arguments(__doc__, "folder", "measurement", "sums", "sq", "gr")

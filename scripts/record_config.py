@@ -3,7 +3,7 @@
 import json
 
 from sqentropy.study.job import job_arguments
-from sqentropy.study.records import write_record
+from sqentropy.study.stored.records import write_record
 
 arguments = job_arguments(__doc__, "config", "output")
 write_record(arguments.output, {}, config=json.loads(arguments.config))

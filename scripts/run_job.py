@@ -60,7 +60,7 @@ def main(package: str, threads: str, log: str, script: str, *options: str) -> in
     os.environ["VECLIB_MAXIMUM_THREADS"] = threads
     gc.set_threshold(100_000)  # most of a short job is imports, which leave no garbage
     load_package(package)
-    from sqentropy.errors import InputError
+    from sqentropy.core.errors import InputError
 
     console = os.dup(2)
     try:

@@ -2,7 +2,7 @@
 
 import json
 
-from sqentropy.io.atomic import write_text
+from sqentropy.core.atomic import write_text
 from sqentropy.study.job import job_arguments
 from sqentropy.study.layout import Layout
 from sqentropy.study.manifest import build_manifest

@@ -7,15 +7,16 @@ import sys
 
 import pytest
 
-from sqentropy.sources import PACKAGE
+from sqentropy.core.sources import PACKAGE
 
-CALLEE = """from sqentropy.jit import inline
+NO_CACHES = shutil.ignore_patterns("__pycache__")
+CALLEE = """from sqentropy.core.jit import inline
 @inline
 def factor():
     return {}
 """
 CALLER = """from sqentropy.callee import factor
-from sqentropy.jit import kernel
+from sqentropy.core.jit import kernel
 @kernel
 def scaled(x):
     return factor() * x
@@ -29,18 +30,18 @@ print(*(scaled(eval(word)) for word in sys.argv[1:]), sum(scaled.stats.cache_hit
 class Copy:
     def __init__(self, folder):
         self.package, self.cache = folder / "sqentropy", folder / "cache"
-        for name in ("__init__.py", "jit.py", "sources.py", "io/__init__.py", "io/atomic.py"):
-            (self.package / name).parent.mkdir(exist_ok=True)
+        shutil.copytree(PACKAGE / "core", self.package / "core", ignore=NO_CACHES)
+        for name in ("__init__.py", "moved.py"):
             shutil.copy(PACKAGE / name, self.package / name)
         (self.package / "caller.py").write_text(CALLER)
         (self.package / "callee.py").write_text(CALLEE.format(2))
 
-    def start(self, *values):
+    def start(self, *values, before=""):
         environment = os.environ | {
             "PYTHONPATH": str(self.package.parent),
             "NUMBA_CACHE_DIR": str(self.cache),
         }
-        command = [sys.executable, "-B", "-c", JOB, *values]
+        command = [sys.executable, "-B", "-c", before + JOB, *values]
         return subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True)
 
     def run(self, *values):
@@ -77,3 +78,17 @@ def test_an_edit_to_a_callee_recompiles_the_caller(copy):
     assert copy.run("3") == "6 0"
     (copy.package / "callee.py").write_text(CALLEE.format(5))
     assert copy.run("3") == "15 0"
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "caching.FunctionCache = int",
+        "del caching.Cache._load_overload",
+        "caching.Cache._save_overload = lambda self: None",
+        "caching.Cache.__init__ = lambda self, function: None",
+    ],
+)
+def test_kernels_still_run_if_numbas_private_cache_changes(copy, change):
+    before = f"import numba\nfrom numba.core import caching\n{change}\n"
+    assert copy.start("3", before=before).communicate()[0].strip() == "6 0"

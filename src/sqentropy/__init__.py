@@ -6,34 +6,34 @@ from typing import Any
 
 from sqentropy.moved import MovedModules
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Names load on first use, so that importing the package does not load Numba.
-_HOMES = {
+HOMES = {
     "EntropyBound": "sqentropy.bound.result",
     "EntropyResult": "sqentropy.analysis.result",
     "Estimate": "sqentropy.estimators.estimate",
-    "Frame": "sqentropy.io.frames",
-    "InputError": "sqentropy.errors",
+    "Frame": "sqentropy.core.frames",
+    "InputError": "sqentropy.core.errors",
     "Modes": "sqentropy.structure.modes",
     "read_frames": "sqentropy.io.trajectory",
-    "sample_entropy": "sqentropy.estimators.samples",
+    "sample_entropy": "sqentropy.estimators.general.entropy",
     "simulate": "sqentropy.models.simulation",
-    "table_bound": "sqentropy.bound.from_table",
-    "table_entropy": "sqentropy.analysis.table",
-    "trajectory_bound": "sqentropy.bound.from_frames",
-    "trajectory_entropy": "sqentropy.analysis.trajectory",
+    "table_bound": "sqentropy.bound.tabulated.entropy",
+    "table_entropy": "sqentropy.analysis.tabulated.entropy",
+    "trajectory_bound": "sqentropy.bound.frames.entropy",
+    "trajectory_entropy": "sqentropy.analysis.frames.entropy",
 }
 
-__all__ = sorted(_HOMES)
+__all__ = sorted(HOMES)
 
-sys.meta_path.append(MovedModules())
+sys.meta_path.insert(0, MovedModules())
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in HOMES:
         raise AttributeError(f"module 'sqentropy' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    return getattr(import_module(HOMES[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -7,8 +7,8 @@ import pytest
 from patterns import hard_rod_structure, hard_rods
 
 from sqentropy import InputError, table_entropy, trajectory_entropy
-from sqentropy.analysis.sheet import read_sample_sheet
-from sqentropy.analysis.sheet_results import gather_rows
+from sqentropy.analysis.sheets.results import gather_rows
+from sqentropy.analysis.sheets.rows import read_sample_sheet
 from sqentropy.io.parquet import read_table
 
 SCRIPTS = Path(__file__).parents[2] / "scripts"

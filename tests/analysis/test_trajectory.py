@@ -11,8 +11,8 @@ from scipy.special import digamma
 from scipy.stats import gamma
 
 from sqentropy import Frame, InputError, Modes, sample_entropy, trajectory_entropy
-from sqentropy.analysis.pairs import Pairs
-from sqentropy.io.frames import Batch
+from sqentropy.analysis.frames.pairs import Pairs
+from sqentropy.core.frames import Batch
 
 
 @pytest.fixture

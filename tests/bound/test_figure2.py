@@ -8,9 +8,9 @@ import pytest
 from scipy.special import i0, i1
 
 from sqentropy import InputError
-from sqentropy.bound.figure2_tables import figure2_tables
 from sqentropy.bound.fourier_fit import fit_fourier_modes
 from sqentropy.io.parquet import read_table
+from sqentropy.tables.maximum_entropy import figure2_tables
 
 SCRIPTS = Path(__file__).parents[2] / "scripts"
 DRAW = """

@@ -6,8 +6,8 @@ from scipy.signal import lfilter
 
 from benchmarks import bound_fluids as fluids
 from sqentropy import Frame, InputError, read_frames, trajectory_bound
-from sqentropy.bound import frame_sample
-from sqentropy.bound.from_frames import inefficiency
+from sqentropy.bound.frames import reading as frame_sample
+from sqentropy.core.series import inefficiency
 
 
 def quick(positions, box=None, seed=0):

@@ -10,12 +10,13 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 from scipy.special import logsumexp
 
-from sqentropy.bound.annealing import log_partition, switch_on
-from sqentropy.bound.basis import PairBasis
 from sqentropy.bound.effort import Effort
-from sqentropy.bound.pair_sums import box_widths, closest_approach, pair_features
-from sqentropy.bound.reweighting import tilt
-from sqentropy.bound.sampler import Chain
+from sqentropy.bound.model.annealing import log_partition, switch_on
+from sqentropy.bound.model.basis import PairBasis
+from sqentropy.bound.model.pair_sums import closest_approach, pair_features
+from sqentropy.bound.model.reweighting import tilt
+from sqentropy.bound.model.sampler import Chain
+from sqentropy.core.boxes import box_widths
 
 BRIEF = Effort(5e4, 30, 3e6, 30)
 

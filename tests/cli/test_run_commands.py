@@ -7,8 +7,8 @@ import shutil
 import pandas as pd
 import pytest
 
-from sqentropy.bundle import REFERENCE
 from sqentropy.cli.main import main
+from sqentropy.core.bundle import REFERENCE
 from sqentropy.io.parquet import read_table, write_table
 from sqentropy.study.config import load_config
 from sqentropy.study.plan import Plan

@@ -89,7 +89,7 @@ def test_bad_input_gets_status_2_and_one_line(capsys, command, message):
 def test_help_tables_and_sheets_do_without_numba():
     program = """
 import contextlib, sys
-import sqentropy.analysis.sheet
+import sqentropy.analysis.sheets.rows
 from sqentropy.cli.main import main
 for words in ["--help"], ["trajectory", "--help"]:
     with contextlib.suppress(SystemExit):

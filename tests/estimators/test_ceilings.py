@@ -3,8 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from sqentropy.estimators.ceilings import absorbed_ceiling
-from sqentropy.models.catalog import StatePoint
+from sqentropy.models.catalog import StatePoint, absorbed_ceiling
 from sqentropy.models.sampling import sample
 
 

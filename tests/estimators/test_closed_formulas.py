@@ -6,11 +6,14 @@ import pytest
 from scipy import stats
 from scipy.integrate import quad
 
-from sqentropy.configurations import Configurations
-from sqentropy.errors import InputError
-from sqentropy.estimators import green, hernando, structure_factor
-from sqentropy.estimators.exact import infinite_partitioned_gas, partitioned_structure_factor
-from sqentropy.estimators.reference import ideal_entropy
+from sqentropy.core.configurations import Configurations
+from sqentropy.core.errors import InputError
+from sqentropy.estimators.formulas import green, hernando, structure_factor
+from sqentropy.estimators.ideal_gas import ideal_entropy
+from sqentropy.estimators.partitioned_gas import (
+    infinite_partitioned_gas,
+    partitioned_structure_factor,
+)
 from sqentropy.models.catalog import StatePoint
 from sqentropy.models.sampling import sample
 from sqentropy.structure.accumulators import ModeSums, PairStructure

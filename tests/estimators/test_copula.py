@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from benchmarks.copula import plain_copula_entropy
-from sqentropy.errors import InputError
-from sqentropy.estimators import copula
-from sqentropy.estimators.copula import copula_entropies, copula_entropy, copula_values
-from sqentropy.estimators.copula_dependence import correlation_workspace, rank_correlations
-from sqentropy.estimators.copula_marginals import rank_columns
+from sqentropy.core.errors import InputError
+from sqentropy.estimators.copula import entropy as copula
+from sqentropy.estimators.copula.dependence import correlation_workspace, rank_correlations
+from sqentropy.estimators.copula.entropy import copula_entropies, copula_entropy, copula_values
+from sqentropy.estimators.copula.marginals import rank_columns
 from sqentropy.models.catalog import StatePoint
 from sqentropy.models.sampling import sample
 

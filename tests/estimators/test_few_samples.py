@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import sqentropy
-from sqentropy.estimators import green, hernando, structure_factor
+from sqentropy.estimators.formulas import green, hernando, structure_factor
 from sqentropy.models.catalog import StatePoint
 from sqentropy.models.sampling import sample
 from sqentropy.structure.measure import measure_structure

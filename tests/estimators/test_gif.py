@@ -5,15 +5,15 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from sqentropy.errors import InputError
-from sqentropy.estimators.gif import SCANS, gif_entropy, gif_excess_entropy, gif_size
-from sqentropy.estimators.gif_scans import (
+from sqentropy.core.errors import InputError
+from sqentropy.estimators.compression.gif import SCANS, gif_entropy, gif_excess_entropy, gif_size
+from sqentropy.estimators.compression.scans import (
     hilbert_steps,
     pixels_by_hilbert_curve,
     pixels_by_x,
     to_fixed_point,
 )
-from sqentropy.estimators.reference import ideal_entropy
+from sqentropy.estimators.ideal_gas import ideal_entropy
 
 
 def ideal(seed, count, n, dim):

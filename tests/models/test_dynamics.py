@@ -9,12 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from sqentropy.models import lanes, randorg, shear
+from sqentropy.core.simd.vector import LANES
+from sqentropy.models import randorg, shear
 from sqentropy.models.catalog import StatePoint
-from sqentropy.models.plain import plain_randorg, plain_shear
-from sqentropy.models.random import draw_normals, uniform_words
+from sqentropy.models.kernels import lanes
+from sqentropy.models.kernels.plain import plain_randorg, plain_shear
+from sqentropy.models.kernels.random import draw_normals, uniform_words
 from sqentropy.models.sampling import dynamics_of, ideal_start, sample
-from sqentropy.simd.vector import LANES
 
 contacts = st.sampled_from(["forward", "mutual"])
 

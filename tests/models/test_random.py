@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sqentropy.models.random import draw_normals, make_streams, splitmix64, uniform_words
-from sqentropy.simd.vector import LANES
+from sqentropy.core.simd.vector import LANES
+from sqentropy.models.kernels.random import draw_normals, make_streams, splitmix64, uniform_words
 
 DEVIATION = 2.0**24
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import sqentropy
-from sqentropy.errors import InputError
+from sqentropy.core.errors import InputError
 from sqentropy.models import sampling, simulation
 from sqentropy.models.catalog import StatePoint
 from sqentropy.models.pilot import run_pilot

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import sqentropy
-from sqentropy.estimators.structure_factor import excess_entropy
+from sqentropy.estimators.formulas.structure_factor import excess_entropy
 from sqentropy.models import pilot as stopping
 from sqentropy.models.catalog import StatePoint
 from sqentropy.models.forecast import forecast_steps

@@ -10,7 +10,7 @@ from promises import interface
 from promises.interface import COMMANDS_WITH_JSON, RELEASED
 
 import sqentropy
-from sqentropy.bundle import ROOT
+from sqentropy.core.bundle import ROOT
 
 THEN = json.loads((RELEASED / "interface.json").read_text())
 
@@ -68,8 +68,9 @@ def test_every_module_still_imports_with_its_functions_and_classes():
 
 def test_an_old_path_gives_the_very_objects_of_the_new():
     from sqentropy.errors import InputError
-    from sqentropy.estimators import gif
     from sqentropy.io.frames import Frame
+
+    from sqentropy.estimators import gif
 
     assert (InputError, Frame) == (sqentropy.InputError, sqentropy.Frame)
     assert gif is import_module(gif.__name__)

@@ -6,6 +6,8 @@ import json
 import numpy as np
 import pytest
 from promises.interface import RELEASED
+from sqentropy.study.shards import read_ensemble, read_pilot
+from sqentropy.study.sums import pool_shards, read_sums
 
 import sqentropy
 from sqentropy.cli.main import main
@@ -13,8 +15,6 @@ from sqentropy.io.parquet import read_table
 from sqentropy.structure.measure import measure_structure
 from sqentropy.study.layout import Layout
 from sqentropy.study.plan import read_plan
-from sqentropy.study.shards import read_ensemble, read_pilot
-from sqentropy.study.sums import pool_shards, read_sums
 from sqentropy.tables.entropy import entropy_table, read_entropy
 
 RUN = RELEASED / "run"
@@ -42,7 +42,10 @@ def test_its_shards_give_its_sums():
 
 
 def test_its_estimates_give_its_entropy_table_with_the_new_columns():
-    stored, rebuilt = read_entropy(LAYOUT.table("entropy")), entropy_table(read_plan(LAYOUT), LAYOUT)
+    stored, rebuilt = (
+        read_entropy(LAYOUT.table("entropy")),
+        entropy_table(read_plan(LAYOUT), LAYOUT),
+    )
     assert stored.equals(rebuilt[stored.columns])
     # Its stopping test was too weak to show that an active point is steady.
     assert list(stored.steady) == list(~(stored.absorbed_fraction < 0.99))

@@ -1,8 +1,8 @@
 import numpy as np
 
-from sqentropy.jit import kernel
-from sqentropy.simd.functions import cos_sin, direction, minus_log2_uniform
-from sqentropy.simd.vector import LANES, aligned_zeros, load, store
+from sqentropy.core.jit import kernel
+from sqentropy.core.simd.functions import cos_sin, direction, minus_log2_uniform
+from sqentropy.core.simd.vector import LANES, aligned_zeros, load, store
 
 
 @kernel

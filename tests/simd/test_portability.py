@@ -8,9 +8,9 @@ import llvmlite.binding
 import numpy as np
 import pytest
 
+from sqentropy.core.simd.vector import LANES
 from sqentropy.models.catalog import StatePoint
 from sqentropy.models.sampling import sample
-from sqentropy.simd.vector import LANES
 from sqentropy.structure.fourier import DensityModes
 from sqentropy.structure.modes import Modes
 

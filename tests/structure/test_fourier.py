@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sqentropy.errors import InputError
+from sqentropy.core.errors import InputError
 from sqentropy.models.catalog import StatePoint
 from sqentropy.models.sampling import sample
 from sqentropy.structure import fourier_grid

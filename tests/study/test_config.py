@@ -1,16 +1,21 @@
+import json
 import re
 
 import pytest
 import yaml
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
+from promises.interface import config_keys
 
-from sqentropy.bundle import DEFAULT_CONFIG, PRESETS, ROOT
-from sqentropy.errors import InputError
+from sqentropy.core.bundle import DEFAULT_CONFIG, PRESETS, ROOT
+from sqentropy.core.errors import InputError
 from sqentropy.models.catalog import StatePoint
-from sqentropy.study.config import check_config, load_config
+from sqentropy.study.config import check_config, config_schema, load_config, read_config_file
+from sqentropy.study.cost import resources
 from sqentropy.study.plan import Plan
 from sqentropy.study.specs import Ensemble, Series, Simulation
+
+SMALL = read_config_file(PRESETS["smoke"])
 
 
 def from_text(tmp_path, text, encoding="utf-8"):
@@ -47,10 +52,13 @@ def from_text(tmp_path, text, encoding="utf-8"):
         ("structure: {q_max: 0.01}", "structure.q_max: is below the smallest wavenumber"),
         ("structure: {q_max: 3000}", "structure.q_max: gives"),
         ("structure: {bin_width: 9}", "structure.bin_width:"),
-        ("shard_size: 2", "shard_size: gives"),
+        ("shard_size: 2", "shard_size: with these samples, gives"),
         ("estimators: [zip]", "estimators: 'zip' is not one of"),
         ("name: ../up", "name:"),
         ("name: 1.10", "name:"),
+        ("name: 1_10", "put the name 1_10 in quotes"),
+        ("seed: 2020-13-45", "mine.yaml: "),
+        ("seed: " + "9" * 5000, "config key seed is far too large"),
         ("name: reference", "name: reference is kept"),
         ("seed: 1\nseed: 2", "line 2: seed is given twice"),
         ("seed: 010", "line 1: write 010 as a plain decimal"),
@@ -66,6 +74,31 @@ def from_text(tmp_path, text, encoding="utf-8"):
 def test_a_wrong_config_is_refused_with_its_key(tmp_path, text, message):
     with pytest.raises(InputError, match=re.escape(message)):
         from_text(tmp_path, text)
+
+
+ABSURD = [10**12, 10**30, 10**400, -(10**400), 1e308, 5e-324, -1, 0, "1e999", "9" * 5000, "a\0b"]
+ABSURD += [float("inf"), float("nan"), True, None, [], {}, [[1]], {"a": {"b": 1}}]
+
+
+@pytest.mark.parametrize("key", list(config_keys(config_schema())))
+@settings(max_examples=12)
+@given(
+    value=st.sampled_from(ABSURD) | st.floats() | st.integers(),
+    wrap=st.sampled_from([lambda x: x, lambda x: [x], lambda x: {"20": x}]),
+)
+def test_any_value_is_taken_or_refused_with_one_message_that_names_a_key(key, value, wrap):
+    layer = wrap(value)
+    for part in reversed(key.split(".")):
+        layer = {part: layer}
+    try:
+        config = check_config(SMALL, layer)
+    except InputError as error:
+        assert re.match(r"config key [\w.]+", str(error))
+        assert len(str(error).splitlines()) == 1
+    else:
+        json.dumps(config, allow_nan=False)
+        for point in Plan(config).points.values():
+            assert all(job.runtime(1) > 0 for job in resources.whole_point(point, readers=1)[:9])
 
 
 def test_values_take_their_declared_types():

@@ -1,8 +1,10 @@
-from sqentropy.bundle import PRESETS
+import pytest
+
 from sqentropy.cli.main import main
+from sqentropy.core.bundle import PRESETS
 from sqentropy.study.config import check_config, read_config_file
+from sqentropy.study.cost.projection import project
 from sqentropy.study.plan import Plan
-from sqentropy.study.projection import project
 
 
 def test_projection_counts_every_job_and_the_raw_configurations():
@@ -25,7 +27,8 @@ def test_projection_counts_every_job_and_the_raw_configurations():
     }
 
 
-def test_estimate_refuses_a_wrong_config_before_timing_anything(tmp_path, capsys):
+@pytest.mark.parametrize("command", ["cost", "estimate"])
+def test_a_wrong_config_is_refused_before_anything_is_timed(tmp_path, capsys, command):
     (tmp_path / "mine.yaml").write_text("sampels: 5")
-    assert main(["estimate", "--configfile", str(tmp_path / "mine.yaml")]) == 2
+    assert main([command, "--configfile", str(tmp_path / "mine.yaml")]) == 2
     assert "did you mean samples" in capsys.readouterr().err

@@ -1,6 +1,6 @@
 import pytest
 
-from sqentropy.study.time_left import TimeLeft
+from sqentropy.study.cost.time_left import TimeLeft
 
 
 def test_time_left_weighs_each_job_and_learns_the_pace():

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sqentropy.bundle import PUBLISHED
+from sqentropy.core.bundle import PUBLISHED
 from sqentropy.models.catalog import StatePoint
 from sqentropy.models.sampling import sample
 from sqentropy.tables.compare import compare_runs

@@ -19,6 +19,18 @@ RESULTS = "results/smoke"
 TIMEOUT = 1500  # seconds, so that a stuck run fails
 ALL_TESTS = "SQENTROPY_ALL_TESTS"
 
+# Every rule of the default target, in the fewest jobs.
+TINY = {
+    "samples": 32,
+    "max_steps": 100,
+    "estimators": ["structure_factor"],
+    "partitioned": {"n": []},
+    "ideal": {"n": []},
+    "shear": {"n": [20], "gamma": [1]},
+    "randorg": {"n": []},
+    "figure2": {"n": 2, "modes": 1, "samples": 20000},
+}
+
 _PROJECT = (
     ".gitignore LICENSE README.md Snakefile config envs profiles pyproject.toml results/reference "
     "scripts src uv.lock workflow"

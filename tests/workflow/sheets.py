@@ -1,5 +1,6 @@
 """Small inputs for a sample sheet."""
 
+import gsd.hoomd
 import numpy as np
 
 
@@ -10,3 +11,14 @@ def write_structure_factor(path, depth):
 
 def write_sheet(path, *rows):
     path.write_text("\n".join(["file,control,density,q_max,method", *rows]) + "\n")
+
+
+def write_gsd_gas(path):
+    random = np.random.default_rng(1)
+    with gsd.hoomd.open(path, "w") as trajectory:
+        for _ in range(64):
+            frame = gsd.hoomd.Frame()
+            frame.configuration.box = [4, 4, 4, 0, 0, 0]
+            frame.particles.N = 32
+            frame.particles.position = random.uniform(-2, 2, (32, 3))
+            trajectory.append(frame)

@@ -7,8 +7,6 @@ import sys
 from importlib.metadata import version
 from types import SimpleNamespace
 
-import gsd.hoomd
-import numpy as np
 import pytest
 import yaml
 from pandas.testing import assert_frame_equal
@@ -22,7 +20,7 @@ from workflow.runs import (
     run,
     skip_unless_installing,
 )
-from workflow.sheets import write_sheet, write_structure_factor
+from workflow.sheets import write_gsd_gas, write_sheet, write_structure_factor
 from workflow.slurm import PROFILE
 
 from envs.pin import FROM_CONDA, IMPORTS, PYTHON, environment_file
@@ -112,14 +110,7 @@ def pythons_of(project):
 
 def write_own_data(folder):
     write_structure_factor(folder / "table.dat", 0.5)
-    random = np.random.default_rng(1)
-    with gsd.hoomd.open(folder / "gas.gsd", "w") as trajectory:
-        for _ in range(64):
-            frame = gsd.hoomd.Frame()
-            frame.configuration.box = [4, 4, 4, 0, 0, 0]
-            frame.particles.N = 32
-            frame.particles.position = random.uniform(-2, 2, (32, 3))
-            trajectory.append(frame)
+    write_gsd_gas(folder / "gas.gsd")
     write_sheet(folder / "sheet.csv", "table.dat,1,0.5,,", "gas.gsd,2,,8,", "gas.gsd,3,,,gif")
 
 

@@ -127,3 +127,8 @@ def test_a_missing_shard_is_made_again_before_pooling(finished, smoke):
 def test_a_bad_config_is_refused_before_any_job(fresh, options, config, message):
     assert message in errors_in(fresh.run(*options, succeeds=False, **config))
     assert not fresh.results.parent.exists()
+
+
+@pytest.mark.parametrize("name", ["007", "1_10", "1.10"])
+def test_a_name_on_the_command_line_stays_as_typed(fresh, name):
+    assert f"results/{name}/manifest.json" in fresh.run("--dry-run", "--config", f"name={name}")

@@ -3,11 +3,14 @@
 import json
 import shutil
 import sys
+import tomllib
 
 import pytest
 from workflow.runs import RESULTS, assert_same_tables, find_uv, run
+from workflow.sheets import write_gsd_gas
 
 from sqentropy.cli.main import main
+from sqentropy.io.parquet import read_table
 
 
 @pytest.fixture(scope="module")
@@ -44,6 +47,20 @@ def test_an_install_reproduces_the_smoke_run_in_any_folder(venv, smoke, tmp_path
     assert len(list((folder / RESULTS).glob("figures/*"))) == 12
     manifest = json.loads((folder / RESULTS / "manifest.json").read_text())
     assert manifest["commit"] == (smoke.commit if origin == "git" else None)
+
+
+def test_the_lowest_versions_install_together_and_run_the_smoke_preset(smoke, tmp_path):
+    uv, venv = find_uv(), tmp_path / "lowest"
+    needs = tomllib.loads((smoke.folder / "pyproject.toml").read_text())["project"]["dependencies"]
+    run([uv, "venv", "--no-project", "--python", sys.executable, venv], tmp_path)
+    lowest = [need.replace(">=", "==") for need in needs]
+    run([uv, "pip", "install", "--python", venv, *lowest, smoke.folder], tmp_path)
+    command = venv / "bin" / "sqentropy"
+    run([command, "reproduce", "--preset", "smoke"], tmp_path)
+    ours = read_table(tmp_path / RESULTS / "tables/entropy.parquet")
+    assert list(ours.excess) == pytest.approx(list(smoke.table("entropy").excess), abs=1e-3)
+    write_gsd_gas(tmp_path / "gas.gsd")
+    assert "excess_entropy" in run([command, "trajectory", "gas.gsd", "--q-max", "8"], tmp_path)
 
 
 @pytest.fixture

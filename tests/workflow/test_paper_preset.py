@@ -6,9 +6,9 @@ import pandas as pd
 import yaml
 from workflow.runs import SNAKEMAKE, Project, run
 
-from sqentropy.bundle import PRESETS, ROOT
-from sqentropy.study import resources
+from sqentropy.core.bundle import PRESETS, ROOT
 from sqentropy.study.config import load_config
+from sqentropy.study.cost import resources
 from sqentropy.study.plan import Plan
 
 PROFILE = ROOT / "profiles" / "slurm"

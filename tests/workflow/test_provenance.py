@@ -10,7 +10,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from sqentropy.io.version import FORMAT_VERSION
+from sqentropy.core.version import FORMAT_VERSION
 
 
 def manifest_of(project):

@@ -1,9 +1,11 @@
 """A change reruns what it affects, and nothing else."""
 
+import re
 import shutil
 
 import pytest
 from workflow.runs import RESULTS, rules_of
+from workflow.sheets import write_sheet, write_structure_factor
 
 FORMULAS = ("structure_factor", "green", "hernando")
 SHARD = "seed2020_0-399"
@@ -90,7 +92,7 @@ def test_an_edited_kernel_reruns_its_own_model(finished):
 
 
 def test_an_edited_estimator_reruns_no_other(finished):
-    edit(finished, "estimators/copula_sort.py")
+    edit(finished, "estimators/copula/sort.py")
     assert rules_of(on_state_points(finished.pending())) == {"copula"}
 
 
@@ -98,3 +100,13 @@ def test_an_edited_estimator_reruns_no_other(finished):
 def test_an_edited_plot_reruns_only_figures(finished, module, figures):
     edit(finished, f"plots/{module}.py")
     assert rules_of(finished.pending()) == {"manifest", *(f"figure{n}" for n in figures)}
+
+
+def test_an_edited_colour_reruns_no_analysis_or_bound(fresh):
+    write_structure_factor(fresh.folder / "table.dat", 0.5)
+    write_sheet(fresh.folder / "sheet.csv", "table.dat,1,0.5,,")
+    listing = fresh.run("--dry-run", "all", "bound", sample_sheet="sheet.csv")
+    jobs = re.findall(r"^rule (\w+):\n +input: (.*)", listing, re.MULTILINE)
+    drawing = {rule for rule, inputs in jobs if "plots/style.py" in inputs}
+    assert drawing == {"samples", *(f"figure{number}" for number in range(1, 8))}
+    assert {"analyse_sample", "bound_point", "bound_partitioned"} <= {rule for rule, _ in jobs}

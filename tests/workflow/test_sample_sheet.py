@@ -38,3 +38,14 @@ def test_braces_in_a_file_name_are_refused(fresh):
     write_sheet(fresh.folder / "sheet.csv", "{key}.dat,1,0.5,,")
     output = fresh.run("samples", succeeds=False, sample_sheet="sheet.csv")
     assert "{key}.dat: Snakemake reads braces as a wildcard" in output
+
+
+def test_a_report_follows_a_sample_sheet_whatever_its_paths_hold(fresh):
+    (fresh.folder / "<b>").mkdir()
+    write_structure_factor(fresh.folder / "<b>/a<i>&.dat", 0.4)
+    write_sheet(fresh.folder / "sheet.csv", "<b>/a<i>&.dat,1,0.5,,")
+    fresh.run("samples", sample_sheet="sheet.csv")
+    fresh.run("samples", "--report", "report.html", sample_sheet="sheet.csv")
+    report = (fresh.folder / "report.html").read_text(encoding="utf-8")
+    assert "samples.png" in report
+    assert "System Message" not in report

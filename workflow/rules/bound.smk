@@ -23,7 +23,7 @@ rule maximum_entropy:
         modes=settings["figure2"]["modes"],
         samples=settings["figure2"]["samples"],
     shell:
-        "run_job {threads} {log:q} {input.script:q}"
+        "{RUN_JOB} {threads} {log:q} {input.script:q}"
         " --n {params.n} --modes {params.modes} --samples {params.samples} --seed {params.seed}"
         " --potential {output.potential:q} --summary {output.summary:q}"
 
@@ -48,7 +48,7 @@ rule bound_partitioned:
         seed=settings["seed"],
         effort=settings["bound_effort"],
     shell:
-        "run_job {threads} {log:q} {input.script:q}"
+        "{RUN_JOB} {threads} {log:q} {input.script:q}"
         " --n {wildcards.n} --seed {params.seed} --effort {params.effort} --output {output:q}"
 
 
@@ -74,7 +74,7 @@ rule bound_point:
         simulation=lambda wildcards: ensemble_of(wildcards.point).simulation.to_json(),
         effort=settings["bound_effort"],
     shell:
-        "run_job {threads} {log:q} {input.script:q} --folder {params.folder:q}"
+        "{RUN_JOB} {threads} {log:q} {input.script:q} --folder {params.folder:q}"
         " --simulation {params.simulation:q} --effort {params.effort} --output {output:q}"
 
 
@@ -101,7 +101,7 @@ rule sweep_bound:
     params:
         folder=run_folder,
     shell:
-        "run_job {threads} {log:q} {input.script:q} --folder {params.folder:q} --output {output:q}"
+        "{RUN_JOB} {threads} {log:q} {input.script:q} --folder {params.folder:q} --output {output:q}"
 
 
 rule bound:
@@ -127,6 +127,6 @@ rule bound:
         mem_mb=memory(little),
         runtime=minutes(little),
     shell:
-        "run_job {threads} {log:q} {input.script:q}"
+        "{RUN_JOB} {threads} {log:q} {input.script:q}"
         " --entropy {input.entropy:q} --published {input.published:q}"
         " --bounds {input.bounds:q} --output {output:q}"

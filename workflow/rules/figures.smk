@@ -19,7 +19,7 @@ rule snapshots:
         mem_mb=memory(little),
         runtime=minutes(little),
     shell:
-        "run_job {threads} {log:q} {input.script:q}"
+        "{RUN_JOB} {threads} {log:q} {input.script:q}"
         " --entropy {input.entropy:q} --critical {input.critical:q} --output {output:q}"
 
 
@@ -44,7 +44,7 @@ rule copula_sketch:
     params:
         seed=settings["seed"],
     shell:
-        "run_job {threads} {log:q} {input.script:q} --seed {params.seed} --output {output:q}"
+        "{RUN_JOB} {threads} {log:q} {input.script:q} --seed {params.seed} --output {output:q}"
 
 
 for name in figures:
@@ -74,6 +74,6 @@ for name in figures:
             figure=name,
             convention=settings["figure_convention"],
         shell:
-            "run_job {threads} {log:q} {input.script:q}"
+            "{RUN_JOB} {threads} {log:q} {input.script:q}"
             " --figure {params.figure} --convention {params.convention}"
             " --tables {input.tables:q} --output {output:q}"

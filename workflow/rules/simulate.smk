@@ -20,7 +20,7 @@ rule pilot:
     params:
         simulation=lambda wildcards: ensemble_of(wildcards.point).simulation.to_json(),
     shell:
-        "run_job {threads} {log:q} {input.script:q}"
+        "{RUN_JOB} {threads} {log:q} {input.script:q}"
         " --simulation {params.simulation:q} --output {output:q}"
 
 
@@ -48,7 +48,7 @@ rule simulate:
         folder=run_folder,
         shard=lambda wildcards: shard_of(wildcards).to_json(),
     shell:
-        "run_job {threads} {log:q} {input.script:q}"
+        "{RUN_JOB} {threads} {log:q} {input.script:q}"
         " --folder {params.folder:q} --shard {params.shard:q} --output {output:q}"
 
 
@@ -78,7 +78,7 @@ rule accumulate:
         shard=lambda wildcards: shard_of(wildcards).to_json(),
         resolution=lambda wildcards: plan.points[wildcards.point].resolution.to_json(),
     shell:
-        "run_job {threads} {log:q} {input.script:q}"
+        "{RUN_JOB} {threads} {log:q} {input.script:q}"
         " --folder {params.folder:q} --shard {params.shard:q}"
         " --resolution {params.resolution:q} --output {output:q}"
 
@@ -109,6 +109,6 @@ rule pool:
         folder=run_folder,
         measurement=lambda wildcards: plan.points[wildcards.point].to_json(),
     shell:
-        "run_job {threads} {log:q} {input.script:q}"
+        "{RUN_JOB} {threads} {log:q} {input.script:q}"
         " --folder {params.folder:q} --measurement {params.measurement:q}"
         " --sums {output.sums:q} --sq {output.sq:q} --gr {output.gr:q}"

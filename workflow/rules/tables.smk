@@ -21,7 +21,7 @@ rule record_config:
         folder=run_folder,
         settings=lambda wildcards: json.dumps(settings),
     shell:
-        "rm -f {params.folder:q}/.config-* && run_job {threads} {log:q} {input.script:q}"
+        "rm -f {params.folder:q}/.config-* && {RUN_JOB} {threads} {log:q} {input.script:q}"
         " --config {params.settings:q} --output {output.config:q}"
 
 
@@ -30,7 +30,7 @@ rule gather:
     input:
         script=script("gather_entropy"),
         code=code("gather_entropy"),
-        config=rules.record_config.output,
+        config=[layout.config, config_stamp()],
         pilots=all_pilots,
         pooled=[layout.pooled_sums(name) for name in plan.points],
         estimates=estimate_outputs,
@@ -53,7 +53,7 @@ rule gather:
     params:
         folder=run_folder,
     shell:
-        "run_job {threads} {log:q} {input.script:q}"
+        "{RUN_JOB} {threads} {log:q} {input.script:q}"
         " --folder {params.folder:q} --entropy {output.entropy:q} --critical {output.critical:q}"
 
 
@@ -78,7 +78,7 @@ rule table1:
         mem_mb=memory(little),
         runtime=minutes(little),
     shell:
-        "run_job {threads} {log:q} {input.script:q}"
+        "{RUN_JOB} {threads} {log:q} {input.script:q}"
         " --entropy {input.entropy:q} --published {input.published:q} --bounds --output {output:q}"
 
 
@@ -105,7 +105,7 @@ rule published:
         mem_mb=memory(little),
         runtime=minutes(little),
     shell:
-        "run_job {threads} {log:q} {input.script:q}"
+        "{RUN_JOB} {threads} {log:q} {input.script:q}"
         " --table1 {input.table1:q} --critical {input.critical:q} --fit {input.fit:q}"
         " --published {input.published:q} --output {output:q}"
 
@@ -115,7 +115,7 @@ rule manifest:
     input:
         script=script("write_manifest"),
         code=code("write_manifest"),
-        config=rules.record_config.output,
+        config=[layout.config, config_stamp()],
         files=published_files,
     output:
         report(layout.manifest, caption="../report/manifest.rst", category="Provenance"),
@@ -133,5 +133,5 @@ rule manifest:
     params:
         folder=run_folder,
     shell:
-        "run_job {threads} {log:q} {input.script:q}"
+        "{RUN_JOB} {threads} {log:q} {input.script:q}"
         " --folder {params.folder:q} --files {input.files:q} --output {output:q}"

@@ -19,6 +19,7 @@ properties:
       are 10,000, or fewer where the runs are long.
     type: [integer, "null"]
     minimum: 16
+    maximum: 1000000000000
   keep_configurations:
     description: Keep raw configurations after the estimators have read them.
     type: boolean
@@ -26,6 +27,7 @@ properties:
     description: Realisations in each shard. With null, shards are sized by their cost.
     type: [integer, "null"]
     minimum: 1
+    maximum: 1000000000000
   max_steps:
     description: The cap on the steps of a realisation is a whole number, or auto.
     type: [integer, string]
@@ -36,6 +38,7 @@ properties:
     description: The most realisations in the pilot of a state point.
     type: integer
     minimum: 1
+    maximum: 1000000000000
   estimators:
     description: The estimators to run.
     type: array
@@ -46,6 +49,7 @@ properties:
     description: The copula runs where N times the dimension of space is at most this.
     type: integer
     minimum: 0
+    maximum: 1000000000000
   structure:
     type: object
     additionalProperties: false
@@ -54,6 +58,7 @@ properties:
         description: In 1D, the mode sum takes this many times N modes.
         type: integer
         minimum: 1
+        maximum: 1000000000000
       q_max:
         description: In 2D, the cutoff of the mode sum, in 1/sigma.
         type: number
@@ -76,6 +81,7 @@ properties:
         description: Realisations at each state point, in place of the more general setting.
         type: [integer, "null"]
         minimum: 16
+        maximum: 1000000000000
       samples_by_n:
         description: Realisations for particular N.
         type: object
@@ -92,7 +98,7 @@ properties:
         type: array
         minItems: 1
         uniqueItems: true
-        items: {type: number, minimum: 0}
+        items: {type: number, minimum: 0, maximum: 1000000000000}
       contact:
         description: Which particles of a colliding pair move.
         enum: [forward, mutual]

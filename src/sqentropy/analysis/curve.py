@@ -6,6 +6,8 @@ from itertools import combinations_with_replacement
 import numpy as np
 from numpy.typing import NDArray
 
+from sqentropy.structure.radial import mean_wave
+
 _POTENTIAL_POINTS = 400
 _POTENTIAL_SPACINGS = 4
 _SMALLEST_G = 1e-4
@@ -62,14 +64,5 @@ class Curve:
         distances = np.linspace(0, reach, _POTENTIAL_POINTS + 1)
         taper = np.sinc(self.grid / self.grid[-1])
         weighted = (2 * self.density * self.weights * taper) * self.fourier_potential().T
-        waves = (_mean_wave(self.grid * distance, self.dim) for distance in distances)
+        waves = (mean_wave(self.grid * distance, self.dim) for distance in distances)
         return distances, np.array([weighted @ wave for wave in waves])
-
-
-def _mean_wave(phase: NDArray[np.float64], dim: int) -> NDArray[np.float64]:
-    """exp(i q . r), averaged over directions."""
-    if dim == 2:
-        from scipy.special import j0
-
-        return j0(phase)
-    return np.cos(phase) if dim == 1 else np.sinc(phase / np.pi)

@@ -1,13 +1,22 @@
 """The curves of a result, as CSV or Parquet tables."""
 
 from pathlib import Path
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sqentropy.analysis.curve import Curve
-from sqentropy.analysis.result import EntropyResult
 from sqentropy.io.curves import Columns, write_curves
+
+
+class Curved(Protocol):
+    """A result that holds a curve."""
+
+    @property
+    def curve(self) -> Curve: ...
+
+    def to_dict(self) -> dict[str, Any]: ...
 
 
 def _pair_columns(curve: Curve, name: str, matrices: NDArray[np.float64], unit: str) -> Columns:
@@ -17,7 +26,7 @@ def _pair_columns(curve: Curve, name: str, matrices: NDArray[np.float64], unit: 
     }
 
 
-def save_structure(result: EntropyResult, path: str | Path) -> None:
+def save_structure(result: Curved, path: str | Path) -> None:
     curve = result.curve
     grid, unit, function = ("q", "1/length", "S") if curve.kind == "sq" else ("r", "length", "g")
     columns = {grid: (curve.grid, unit), **_pair_columns(curve, function, curve.values, "1")}
@@ -30,7 +39,8 @@ def save_structure(result: EntropyResult, path: str | Path) -> None:
     write_curves(path, columns, result.to_dict())
 
 
-def save_potential(result: EntropyResult, path: str | Path) -> None:
-    distances, potential = result.curve.potential()
-    pairs = _pair_columns(result.curve, "potential", potential, "kT")
+def save_potential(result: Curved, path: str | Path) -> None:
+    curve = result.curve
+    distances, potential = curve.potential()
+    pairs = _pair_columns(curve, "potential", potential, "kT")
     write_curves(path, {"r": (distances, "length"), **pairs}, result.to_dict())

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from sqentropy.errors import InputError
+from sqentropy.core.errors import InputError
 
 EffortName = Literal["quick", "full", "long"]
 

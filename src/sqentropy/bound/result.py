@@ -4,8 +4,12 @@ from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-from sqentropy.bound.reweighting import Array
+import numpy as np
+from numpy.typing import NDArray
+
 from sqentropy.io.curves import write_curves
+
+Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

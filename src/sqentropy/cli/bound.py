@@ -8,8 +8,8 @@ from sqentropy.bound.effort import EFFORTS
 from sqentropy.bound.result import EntropyBound
 from sqentropy.cli.options import add_input_arguments, frame_options, table_options
 from sqentropy.cli.output import add_output_arguments, check_outputs, print_result
-from sqentropy.errors import InputError
-from sqentropy.io.formats.detect import detect_format, is_trajectory
+from sqentropy.core.errors import InputError
+from sqentropy.io.formats.catalog import detect_format, is_trajectory
 
 _FOR_FRAMES_ONLY = ("box", "boundary", "frames", "frame_column", "type_column")
 
@@ -58,7 +58,7 @@ def _frame_flags(arguments: argparse.Namespace) -> list[str]:
 
 
 def _of_frames(arguments: argparse.Namespace, **solver: Any) -> EntropyBound:
-    from sqentropy.bound.from_frames import trajectory_bound
+    from sqentropy.bound.frames.entropy import trajectory_bound
     from sqentropy.io.trajectory import read_frames
 
     if arguments.kind or not (_frame_flags(arguments) or is_trajectory(arguments.file)):
@@ -67,7 +67,7 @@ def _of_frames(arguments: argparse.Namespace, **solver: Any) -> EntropyBound:
 
 
 def _of_table(arguments: argparse.Namespace, **solver: Any) -> EntropyBound:
-    from sqentropy.bound.from_table import table_bound
+    from sqentropy.bound.tabulated.entropy import table_bound
 
     if detect_format(arguments.file) != "table" and is_trajectory(arguments.file):
         raise InputError(f"{arguments.file}: is a trajectory, which takes its box, not --density")

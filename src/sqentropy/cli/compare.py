@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from sqentropy.bundle import REFERENCE
-from sqentropy.errors import InputError
+from sqentropy.core.bundle import REFERENCE
+from sqentropy.core.errors import InputError
 from sqentropy.io.parquet import read_table
 from sqentropy.study.layout import Layout
 from sqentropy.tables.compare import KEY, compare_runs

@@ -7,13 +7,13 @@ from importlib import import_module
 from typing import NoReturn
 
 from sqentropy import __version__
-from sqentropy.errors import InputError
+from sqentropy.core.errors import InputError
 
 # Each names a module here with `add_arguments(parser)` and `run(arguments) -> exit status`.
 # Only the chosen one is imported, which keeps start-up short.
 COMMANDS = {
     "reproduce": "run the workflow that reproduces the paper",
-    "estimate": "project the time and disk that a run of the workflow will need",
+    "cost": "project the time and disk that a run of the workflow will need",
     "redraw": "redraw Table 1 and the figures from a run's tables",
     "compare": "compare a run with the reference results",
     "simulate": "sample configurations of a model",
@@ -22,6 +22,8 @@ COMMANDS = {
     "samples": "differential entropy of general samples",
     "bound": "upper bound on the excess entropy, from the maximum-entropy model",
 }
+
+_EARLIER_NAMES = {"estimate": "cost"}
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -37,8 +39,11 @@ def _build_parser(chosen: str | None) -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"sqentropy {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        if name == chosen:
+        aliases = [old for old, new in _EARLIER_NAMES.items() if new == name]
+        command = commands.add_parser(
+            name, aliases=aliases, help=summary, description=summary, allow_abbrev=False
+        )
+        if chosen in (name, *aliases):
             module = import_module(f"sqentropy.cli.{name}")
             module.add_arguments(command)
             command.set_defaults(run=module.run)

@@ -4,8 +4,8 @@ import argparse
 import math
 from typing import Any
 
-from sqentropy.errors import InputError
-from sqentropy.io.frames import frame_range
+from sqentropy.core.errors import InputError
+from sqentropy.core.frames import frame_range
 from sqentropy.io.geometry import BOUNDARIES
 from sqentropy.io.structure_table import KINDS
 

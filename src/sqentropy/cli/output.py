@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from sqentropy.errors import InputError
+from sqentropy.core.errors import InputError
 
 _PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 

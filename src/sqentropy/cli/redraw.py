@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from sqentropy.bundle import PUBLISHED, REFERENCE
-from sqentropy.errors import InputError
+from sqentropy.core.bundle import PUBLISHED, REFERENCE
+from sqentropy.core.errors import InputError
 from sqentropy.estimators.estimate import CONVENTIONS
 from sqentropy.io.parquet import read_table
 from sqentropy.plots.figures import FIGURE_FORMATS, FIGURES, draw_figure

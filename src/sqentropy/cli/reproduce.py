@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from sqentropy.bundle import PRESETS, ROOT
+from sqentropy.core.bundle import PRESETS, ROOT
 
 # With these, Snakemake's own messages are what the user asked for.
 _OWN_OUTPUT = ("-n", "--dry", "-p", "--printshellcmds", "--verbose", "--logger", "--report")

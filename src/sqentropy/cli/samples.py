@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from sqentropy.cli.output import add_output_arguments, check_outputs, print_result
-from sqentropy.errors import InputError
+from sqentropy.core.errors import InputError
 from sqentropy.estimators.estimate import CONVENTIONS
-from sqentropy.estimators.samples_input import METHODS, Support
+from sqentropy.estimators.inputs import METHODS, Support
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -68,7 +68,7 @@ def run(arguments: argparse.Namespace) -> int:
     if support is None and file.box is not None:
         support = (0.0, file.box)
 
-    from sqentropy.estimators.samples import sample_entropy
+    from sqentropy.estimators.general.entropy import sample_entropy
 
     try:
         result = sample_entropy(
@@ -100,7 +100,7 @@ def run(arguments: argparse.Namespace) -> int:
     }
     print_result(fields, arguments.json, note="nats")
     if plot:
-        from sqentropy.plots.samples import plot_convergence
+        from sqentropy.plots.convergence import plot_convergence
 
         plot_convergence(result, plot)
     return 0

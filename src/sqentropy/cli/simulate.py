@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.lib import format as npy
 
-from sqentropy.errors import InputError
-from sqentropy.io.atomic import atomic_path
-from sqentropy.io.version import FORMAT_VERSION
-from sqentropy.models.catalog import CONTACT_RULES, MODELS, is_steady
+from sqentropy.core.atomic import atomic_path
+from sqentropy.core.errors import InputError
+from sqentropy.core.version import FORMAT_VERSION
+from sqentropy.models.catalog import CONTACT_RULES, MODELS, control_names, is_steady
 
 if TYPE_CHECKING:
     from sqentropy.models.simulation import Request
@@ -29,8 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("model", choices=MODELS, metavar="MODEL", help=", ".join(MODELS))
     add("--n", type=int, required=True, metavar="N", help="number of particles")
-    add("--gamma", type=float, metavar="G", help="strain amplitude, for shear")
-    add("--area-fraction", type=float, metavar="P", help="for randorg")
+    for control in control_names():
+        users = ", ".join(name for name, model in MODELS.items() if model.control == control)
+        add(f"--{control.replace('_', '-')}", type=float, metavar="X", help=f"for {users}")
     add("--contact", choices=CONTACT_RULES, default="forward", help="for shear (default: forward)")
     add("--dim", type=int, choices=(1, 2, 3), help="for the ideal gas (default: 1)")
     add("--samples", type=int, required=True, metavar="K", help="number of realisations")
@@ -49,8 +50,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from sqentropy.models.simulation import Request, state_point
 
-    options = ("model", "n", "gamma", "area_fraction", "contact", "dim")
-    point = state_point(*(getattr(arguments, name) for name in options))
+    options = ("model", "n", "contact", "dim", *control_names())
+    point = state_point(**{name: getattr(arguments, name) for name in options})
     request = Request(
         point, arguments.samples, arguments.seed, arguments.steps, arguments.max_steps
     )

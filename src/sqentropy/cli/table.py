@@ -2,7 +2,7 @@
 
 import argparse
 
-from sqentropy.analysis.table import table_entropy
+from sqentropy.analysis.tabulated.entropy import table_entropy
 from sqentropy.cli.options import add_input_arguments, positive_number, table_options
 from sqentropy.cli.report import add_report_arguments, check_report_paths, report
 

@@ -2,15 +2,16 @@
 
 import argparse
 
-from sqentropy.analysis.choices import AVERAGES, METHODS
+from sqentropy.analysis.checks.options import AVERAGES, METHODS
 from sqentropy.cli.options import add_input_arguments, frame_options, positive_number
 from sqentropy.cli.report import add_report_arguments, check_report_paths, report
+from sqentropy.io.formats.catalog import FORMATS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "The formulas are approximations. Lengths are in the file's own unit."
     parser.add_argument(
-        "file", metavar="FILE", help="LAMMPS dump, GSD, XYZ, GRO, npy, npz or a tracking table"
+        "file", metavar="FILE", help=", ".join(kind.title for kind in FORMATS.values())
     )
     group = parser.add_argument_group("analysis")
     group.add_argument(
@@ -33,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from threadpoolctl import threadpool_limits
 
-    from sqentropy.analysis.trajectory import trajectory_entropy
+    from sqentropy.analysis.frames.entropy import trajectory_entropy
 
     check_report_paths(arguments)
     with threadpool_limits(1):  # the matrices are too small to share out

@@ -1,4 +1,4 @@
-"""The registered estimators. The workflow makes a rule for each."""
+"""The registered estimators. The workflow makes a rule for each, and the figures a style."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,6 +17,11 @@ class Estimator:
     environment: str = "estimate"
     # Its `raw` variant, less the same on an ideal gas, is its `standard` one.
     shifted: bool = False
+    title: str = ""  # in tables; by default its name
+    label: str = ""  # in figures; by default its title
+    reads_modes: bool = True
+    reads_pairs: bool = True
+    for_trajectories: bool = False  # `sqentropy trajectory --method` knows it too
     # Of the coordinates in a sample: the samples that it needs to run at all, and those below which
     # its value mostly reflects their number.
     fewest_samples: Callable[[int], float] = lambda coordinates: 1
@@ -25,21 +30,44 @@ class Estimator:
 
 ESTIMATORS = {
     "copula": Estimator(
-        "particle_copula",
+        "copula.particles",
         reads_configurations=True,
         environment="simulate",
         shifted=True,
+        for_trajectories=True,
         fewest_samples=lambda coordinates: max(20, 5 * coordinates),
         enough_samples=lambda coordinates: 100 * coordinates,
     ),
     "gif": Estimator(
-        "particle_gif",
+        "compression.particles",
         reads_configurations=True,
+        label="compression",
+        for_trajectories=True,
         fewest_samples=lambda coordinates: 20,
         # The image must outlast several dictionaries of the compressor.
         enough_samples=lambda coordinates: 30_000 / coordinates,
     ),
-    "structure_factor": Estimator("structure_factor"),
-    "green": Estimator("green"),
-    "hernando": Estimator("hernando"),
+    "structure_factor": Estimator(
+        "formulas.structure_factor", reads_pairs=False, for_trajectories=True
+    ),
+    "green": Estimator("formulas.green", title="Green", reads_modes=False, for_trajectories=True),
+    "hernando": Estimator("formulas.hernando", title="Hernando", for_trajectories=True),
 }
+
+
+def title_of(name: str) -> str:
+    return (name in ESTIMATORS and ESTIMATORS[name].title) or name.replace("_", " ")
+
+
+def label_of(name: str) -> str:
+    return (name in ESTIMATORS and ESTIMATORS[name].label) or title_of(name)
+
+
+def those_that_read(what: str) -> list[str]:
+    """The estimators that work from "configurations", or from sums over "modes" or "pairs"."""
+    return [
+        name
+        for name, kind in ESTIMATORS.items()
+        if getattr(kind, f"reads_{what}")
+        and kind.reads_configurations == (what == "configurations")
+    ]

@@ -1,12 +1,13 @@
 """What every estimator returns, and the two ways of getting its standard error."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sqentropy.errors import InputError
+from sqentropy.core.errors import InputError
 
 Convention = Literal["paper", "refined"]
 CONVENTIONS: tuple[Convention, ...] = get_args(Convention)
@@ -18,6 +19,11 @@ class Estimate:
 
     value: float
     stderr: float
+
+
+def shifted(raw: Estimate, on_ideal_gas: Estimate) -> Estimate:
+    """An estimate less what the same estimator reads for an independent ideal gas."""
+    return Estimate(raw.value - on_ideal_gas.value, math.hypot(raw.stderr, on_ideal_gas.stderr))
 
 
 def check_convention(convention: str) -> None:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.io.atomic import write_text
-from sqentropy.io.version import FORMAT_VERSION
+from sqentropy.core.atomic import write_text
+from sqentropy.core.version import FORMAT_VERSION
 
 # By name, a column's values and its unit.
 Columns = dict[str, tuple[NDArray[np.float64], str]]

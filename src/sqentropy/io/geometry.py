@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sqentropy.errors import InputError
-from sqentropy.io.frames import Batch, RawFrames
-from sqentropy.structure.modes import cell_matrix
+from sqentropy.core.boxes import cell_matrix
+from sqentropy.core.errors import InputError
+from sqentropy.core.frames import Batch, RawFrames
 
 BOUNDARIES = ("periodic", "open")
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from sqentropy.errors import InputError
-from sqentropy.io.atomic import atomic_path
-from sqentropy.io.version import FORMAT_VERSION, check_format_version
+from sqentropy.core.atomic import atomic_path
+from sqentropy.core.errors import InputError
+from sqentropy.core.version import FORMAT_VERSION, check_format_version
 
 if TYPE_CHECKING:
     import pandas as pd

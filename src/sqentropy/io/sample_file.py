@@ -1,8 +1,5 @@
 """Reading general samples from npy, npz and text files."""
 
-import io
-import zipfile
-import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,13 +8,12 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.errors import InputError
-from sqentropy.estimators.samples_input import check_size
-from sqentropy.io.formats.arrays import StoredArray, archive_member
-from sqentropy.io.formats.detect import detect_format
+from sqentropy.core.errors import InputError
+from sqentropy.core.limits import check_size
+from sqentropy.io.formats.arrays import StoredArray, archive_member, open_npz
+from sqentropy.io.formats.catalog import refuse_trajectory
+from sqentropy.io.tables.numbers import read_text_table
 from sqentropy.io.text import open_bytes
-from sqentropy.io.text_table import read_text_table
-from sqentropy.io.version import check_format_version
 
 _ARRAY_NAMES = ("samples", "positions")
 
@@ -36,16 +32,15 @@ def read_samples(path: Path, columns: Sequence[int] | None = None) -> SampleFile
     if columns is not None and len(set(columns)) < len(columns):
         raise InputError("--columns names a column twice")
     chosen = None if columns is None else [column - 1 for column in columns]
-    found = detect_format(path)
-    if found in ("gsd", "lammps", "gro"):
-        raise InputError(f"{path}: is a trajectory: use `sqentropy trajectory`")
+    found = refuse_trajectory(path)
     if found not in ("npy", "npz"):
         table = read_text_table(path)
         return SampleFile(table.numbers(chosen), warnings=table.warnings)
-    with open_bytes(path) as file:
-        stored = (
-            SampleFile(_read_array(file, str(path))) if found == "npy" else _read_npz(file, path)
-        )
+    if found == "npz":
+        stored = _read_npz(path)
+    else:
+        with open_bytes(path) as file:
+            stored = SampleFile(_read_array(file, str(path)))
     return (
         stored if chosen is None else replace(stored, values=_select(stored.values, chosen, path))
     )
@@ -70,17 +65,12 @@ def _select(values: NDArray, chosen: list[int], path: Path) -> NDArray:
     return values[:, chosen]
 
 
-def _read_npz(file: IO[bytes], path: Path) -> SampleFile:
-    try:
-        with zipfile.ZipFile(file) as archive:
-            if (version := archive_member(archive, path, "format_version")) is not None:
-                check_format_version(version.tolist(), path)
-            name = _array_name(archive, path)
-            with archive.open(f"{name}.npy") as member:
-                values = _read_array(member, f"{path}: {name}")
-            box = archive_member(archive, path, "box") if values.ndim == 3 else None
-    except (zipfile.BadZipFile, zlib.error, EOFError, io.UnsupportedOperation) as error:
-        raise InputError(f"{path}: truncated or damaged npz archive ({error})") from error
+def _read_npz(path: Path) -> SampleFile:
+    with open_npz(path) as (archive, names):
+        name = _array_name(names, path)
+        with archive.open(f"{name}.npy") as member:
+            values = _read_array(member, f"{path}: {name}")
+        box = archive_member(archive, path, "box") if values.ndim == 3 else None
     if box is None:
         return SampleFile(values)
     if box.dtype.kind not in "fiu" or box.shape not in ((), (1,), values.shape[2:]):
@@ -88,10 +78,7 @@ def _read_npz(file: IO[bytes], path: Path) -> SampleFile:
     return SampleFile(values, np.broadcast_to(box.astype(float), values.shape[2:]))
 
 
-def _array_name(archive: zipfile.ZipFile, path: Path) -> str:
-    names = [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
-    if not names:
-        raise InputError(f"{path}: is a zip archive with no arrays; save a workbook as CSV")
+def _array_name(names: list[str], path: Path) -> str:
     candidates = [name for name in names if name in _ARRAY_NAMES] or names
     if len(candidates) > 1:
         raise InputError(f"{path}: needs one array named samples or positions, but has {names!a}")

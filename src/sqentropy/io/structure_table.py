@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sqentropy.errors import InputError
-from sqentropy.io.formats.detect import detect_format
+from sqentropy.core.errors import InputError
+from sqentropy.io.formats.catalog import refuse_trajectory
+from sqentropy.io.tables.numbers import TextTable, read_text_table
 from sqentropy.io.text import quoted
-from sqentropy.io.text_table import TextTable, read_text_table
 
 KINDS = ("sq", "sq-1", "gr")
 MIN_ROWS = 5
@@ -50,8 +50,7 @@ def read_structure_table(
     `kind` is "sq", "sq-1" or "gr": by default what the header says, or else "sq". `columns` are
     those of q or r, of the function and, optionally, of its standard error, counted from 1.
     """
-    if detect_format(path) in ("lammps", "gro", "gsd"):
-        raise InputError(f"{path}: is a trajectory: use `sqentropy trajectory`")
+    refuse_trajectory(path)
     table = read_text_table(path)
     roles = _roles(table)
     warnings = list(table.warnings)
@@ -81,7 +80,7 @@ def _roles(table: TextTable) -> list[str]:
             for name in squeezed
         ]
 
-    options = [roles_in(names) for names in reversed(table.layout.headers)]
+    options = [roles_in(names) for names in reversed(table.shape.headers)]
     return max(options, key=lambda roles: sum(map(bool, roles)), default=[""] * table.width)
 
 

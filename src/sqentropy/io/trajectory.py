@@ -10,19 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sqentropy.errors import InputError
-from sqentropy.io.formats.arrays import read_npy, read_npz, stored_q_max
-from sqentropy.io.formats.detect import detect_format
-from sqentropy.io.formats.gro import read_gro
-from sqentropy.io.formats.hoomd import read_gsd
-from sqentropy.io.formats.lammps import read_lammps
+from sqentropy.core.errors import InputError
+from sqentropy.core.frames import Batch, Frame, Pending, RawFrames
+from sqentropy.io.formats.arrays import stored_q_max
+from sqentropy.io.formats.catalog import FORMATS, detect_format
 from sqentropy.io.formats.objects import read_objects
-from sqentropy.io.formats.tracking import Columns, read_tracking
-from sqentropy.io.formats.xyz import read_xyz
-from sqentropy.io.frames import Batch, Frame, Pending, RawFrames
+from sqentropy.io.formats.tracking import Columns
 from sqentropy.io.geometry import Geometry
-
-_SIMPLE_READERS = {"gsd": read_gsd, "lammps": read_lammps, "gro": read_gro, "xyz": read_xyz}
 
 
 class Trajectory:
@@ -101,11 +95,8 @@ class Trajectory:
     def _pending(self) -> Iterator[Pending]:
         if self.path is None:
             return read_objects(self._source, self._dim)
-        if self._format in _SIMPLE_READERS:
-            return _SIMPLE_READERS[self._format](self.path)
-        if self._format == "table":
-            return read_tracking(self.path, self._columns)
-        return (read_npy if self._format == "npy" else read_npz)(self.path, self._dim)
+        kind, options = FORMATS[str(self._format)], {"dim": self._dim, "columns": self._columns}
+        return kind.read(self.path, **{name: options[name] for name in kind.options})
 
     def _checked(self, raw: RawFrames, indices: range) -> Batch:
         if raw.positions.dtype.kind not in "fiu":

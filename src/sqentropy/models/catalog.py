@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from sqentropy.errors import InputError
+from sqentropy.core.errors import InputError
+from sqentropy.models.hard_cores import hard_disk_entropy, hard_rod_entropy
 
 SHEAR_DENSITY = 0.2
 CONTACT_RULES = ("forward", "mutual")
@@ -39,19 +40,42 @@ class Model:
     volume: Callable[[int, float], float]  # of N and the control
     control: str | None = None
     control_range: tuple[float, float] = (0, math.inf)
+    # The excess entropy of the absorbing states in equilibrium, of N and the control, if known.
+    hard_core_entropy: Callable[[int, float], float] | None = None
 
 
 MODELS = {
     "ideal": Model(dims=(1, 2, 3), volume=lambda n, _: n),
     "partitioned": Model(dims=(1,), volume=lambda n, _: n),
-    "shear": Model(dims=(1,), volume=lambda n, _: n / SHEAR_DENSITY, control="gamma"),
+    "shear": Model(
+        dims=(1,),
+        volume=lambda n, _: n / SHEAR_DENSITY,
+        control="gamma",
+        hard_core_entropy=lambda n, gamma: hard_rod_entropy(n, SHEAR_DENSITY * (1 + gamma)),
+    ),
     "randorg": Model(
         dims=(2,),
         volume=lambda n, area_fraction: n * math.pi / (4 * area_fraction),
         control="area_fraction",
         control_range=(1e-9, MAX_AREA_FRACTION),
+        hard_core_entropy=hard_disk_entropy,
     ),
 }
+
+
+def control_names() -> list[str]:
+    return list(dict.fromkeys(model.control for model in MODELS.values() if model.control))
+
+
+def absorbed_ceiling(model: str, n: int, control: float, absorbed: float) -> float:
+    """The largest excess entropy of runs of which this share is absorbed.
+
+    The other runs can have as much as an ideal gas, and which kind a run is adds a little.
+    """
+    if (in_equilibrium := MODELS[model].hard_core_entropy) is None:
+        return math.nan
+    mixing = -sum(share * math.log(share) for share in (absorbed, 1 - absorbed) if share > 0)
+    return absorbed * in_equilibrium(n, control) + mixing / n
 
 
 def is_steady(passed: bool, absorbed_fraction: float) -> bool:
@@ -91,7 +115,7 @@ class StatePoint:
     def _check_control(self, model: Model) -> None:
         if model.control is None:
             if self.control is not None:
-                raise InputError(f"the {self.model} model takes no gamma or area fraction")
+                raise InputError(f"the {self.model} model has no control")
             return
         low, high = model.control_range
         if self.control is None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.configurations import Configurations, sort_by_x
+from sqentropy.core.configurations import Configurations, sort_by_x
 from sqentropy.models.catalog import LEAST_CAP, StatePoint
 from sqentropy.models.sampling import dynamics_of, ideal_start, sample_batches
 

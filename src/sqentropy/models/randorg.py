@@ -5,12 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.jit import borrowing_kernel, inline
-from sqentropy.models.catalog import StatePoint
-from sqentropy.models.lanes import Lanes, Runs, busy, make_runs, out_of_steps, run_in_lanes, tally
-from sqentropy.models.overlaps import mark_by_cells, mark_by_pairs
-from sqentropy.models.random import draw_words, random_offset
-from sqentropy.simd.vector import (
+from sqentropy.core.jit import borrowing_kernel, inline
+from sqentropy.core.simd.vector import (
     LANES,
     aligned_zeros,
     as_unsigned,
@@ -21,6 +17,18 @@ from sqentropy.simd.vector import (
     unsigned_to_real,
     where,
 )
+from sqentropy.models.catalog import StatePoint
+from sqentropy.models.kernels.lanes import (
+    Lanes,
+    Runs,
+    busy,
+    make_runs,
+    out_of_steps,
+    run_in_lanes,
+    tally,
+)
+from sqentropy.models.kernels.overlaps import mark_by_cells, mark_by_pairs
+from sqentropy.models.kernels.random import draw_words, random_offset
 
 KICK_RADIUS = 0.5
 

@@ -7,10 +7,10 @@ from types import ModuleType
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.configurations import Configurations, sort_by_x
-from sqentropy.errors import InputError
+from sqentropy.core.configurations import Configurations, sort_by_x
+from sqentropy.core.errors import InputError
 from sqentropy.models.catalog import MAX_STEPS, StatePoint
-from sqentropy.models.random import make_streams, uniform_words
+from sqentropy.models.kernels.random import make_streams, uniform_words
 
 # Large enough that lanes seldom stand idle at the end of a batch.
 _BATCH_COORDINATES = 1 << 22

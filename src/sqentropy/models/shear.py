@@ -10,30 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.jit import borrowing_kernel, inline
-from sqentropy.models.catalog import StatePoint
-from sqentropy.models.lanes import (
-    IDLE,
-    Lanes,
-    Runs,
-    busy,
-    make_runs,
-    out_of_steps,
-    run_in_lanes,
-    tally,
-)
-from sqentropy.models.random import draw_normals
-from sqentropy.models.shear_packed import (
-    Packed,
-    find_colliding,
-    in_order,
-    kick_and_sort_nearby,
-    make_packed,
-    pack_words,
-    words_to_kicks,
-)
-from sqentropy.simd.packing import CAN_PERMUTE
-from sqentropy.simd.vector import (
+from sqentropy.core.jit import borrowing_kernel, inline
+from sqentropy.core.simd.packing import CAN_PERMUTE
+from sqentropy.core.simd.vector import (
     LANES,
     aligned_zeros,
     any_lane,
@@ -44,6 +23,27 @@ from sqentropy.simd.vector import (
     repeat,
     store,
     where,
+)
+from sqentropy.models.catalog import StatePoint
+from sqentropy.models.kernels.lanes import (
+    IDLE,
+    Lanes,
+    Runs,
+    busy,
+    make_runs,
+    out_of_steps,
+    run_in_lanes,
+    tally,
+)
+from sqentropy.models.kernels.random import draw_normals
+from sqentropy.models.kernels.shear_packed import (
+    Packed,
+    find_colliding,
+    in_order,
+    kick_and_sort_nearby,
+    make_packed,
+    pack_words,
+    words_to_kicks,
 )
 
 KICK_VARIANCE = 0.5

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
 
-from sqentropy.configurations import Configurations
-from sqentropy.errors import InputError
-from sqentropy.models.catalog import MAX_STEPS, MODELS, StatePoint, is_steady
+from sqentropy.core.configurations import Configurations
+from sqentropy.core.errors import InputError
+from sqentropy.core.progress import progress_bar
+from sqentropy.models.catalog import MAX_STEPS, MODELS, StatePoint, control_names, is_steady
 from sqentropy.models.pilot import Pilot, batches_after_pilot, run_pilot
-from sqentropy.progress import progress_bar
 
 MAX_COORDINATES_IN_MEMORY = 1 << 28
 MAX_SEED = (1 << 63) - 1
@@ -26,9 +26,12 @@ def state_point(
     area_fraction: float | None,
     contact: str,
     dim: int | None,
+    **others: float | None,
 ) -> StatePoint:
     """The point that these options name. A control of another model is refused."""
-    controls = {"gamma": gamma, "area_fraction": area_fraction}
+    controls = {"gamma": gamma, "area_fraction": area_fraction, **others}
+    if unknown := set(controls) - set(control_names()):
+        raise TypeError(f"unexpected keyword argument {unknown.pop()!r}")
     control = None
     for name, value in controls.items():
         if value is not None and model in MODELS:
@@ -101,16 +104,18 @@ def simulate(
     dim: int | None = None,
     progress: bool = False,
     max_steps: int | str = "auto",
+    **controls: float,
 ) -> Configurations:
     """Independent configurations of `ideal`, `partitioned`, `shear` or `randorg`.
 
-    `shear` needs `gamma` and `randorg` needs `area_fraction`. Each realisation runs until it is
+    `shear` needs `gamma` and `randorg` needs `area_fraction`. The control of any other
+    registered model goes by its name too. Each realisation runs until it is
     absorbed or has made `steps` steps. If these are not given, a pilot chooses enough of them for
     a steady state, up to `max_steps`: by default the square of the box length, and at least 10,000.
     The result has `positions` (samples, n, d), sorted by x, and `box`, `absorbed`, `steps` and
     `steady`.
     """
-    point = state_point(model, n, gamma, area_fraction, contact, dim)
+    point = state_point(model, n, gamma, area_fraction, contact, dim, **controls)
     request = Request(point, samples, seed, steps, max_steps)
     if request.coordinates > MAX_COORDINATES_IN_MEMORY:
         raise InputError(

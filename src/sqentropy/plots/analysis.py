@@ -8,14 +8,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
-from sqentropy.analysis.result import EntropyResult
+from sqentropy.estimators.catalog import those_that_read
 from sqentropy.plots.legend import COLOURS, literal_legend
 from sqentropy.plots.style import BLACK, BLUE, GREY, PAGE_WIDTH, VERMILION, saved_figure
 
 _DASHES = ("-", "--", ":", "-.")
 
 
-def draw_analysis(result: EntropyResult, path: str | Path) -> None:
+def draw_analysis(result: Any, path: str | Path) -> None:
+    """Draw an `EntropyResult`, which imports this module and so is not imported here."""
     curve = result.curve
     x, function = ("q", "$S(q)$") if curve.kind == "sq" else ("r", "$g(r)$")
     with saved_figure(PAGE_WIDTH, 2.5, path) as figure:
@@ -56,9 +57,9 @@ def _draw_pairs(
     return lines
 
 
-def _draw_running(axes: Axes, result: EntropyResult) -> None:
+def _draw_running(axes: Axes, result: Any) -> None:
     grid, value = result.curve.grid, result.excess_entropy
-    is_formula = result.method not in ("copula", "gif")
+    is_formula = result.method not in those_that_read("configurations")
     label = "running integral" if is_formula else "structure factor"
     axes.plot(grid, np.cumsum(result.curve.terms), color=BLUE, label=label)
     label = f"{'result' if is_formula else result.method}, {value:.4g}"

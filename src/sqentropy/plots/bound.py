@@ -1,15 +1,16 @@
 """The picture of a bound: its potential, and how well the model matches the data."""
 
 from pathlib import Path
+from typing import Any
 
-from sqentropy.bound.result import EntropyBound
 from sqentropy.plots.style import BLACK, BLUE, GREY, PAGE_WIDTH, VERMILION, saved_figure
 
 # The wall of the core runs off the top of the plot, which shows at least this many kT.
 _LEAST_HEIGHT = 3.0
 
 
-def draw_bound(bound: EntropyBound, path: str | Path) -> None:
+def draw_bound(bound: Any, path: str | Path) -> None:
+    """Draw an `EntropyBound`, which imports this module and so is not imported here."""
     with saved_figure(PAGE_WIDTH, 2.7, path) as figure:
         potential, structure = figure.subplots(1, 2)
         potential.axhline(0, color=GREY, linewidth=0.4)

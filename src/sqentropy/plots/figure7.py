@@ -6,7 +6,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from pandas import DataFrame
 
-from sqentropy.plots.curves import (
+from sqentropy.plots.style import BLACK, ESTIMATOR_STYLES, GREY, PAGE_WIDTH, saved_figure
+from sqentropy.plots.sweep_parts import (
     CONTROL_LABELS,
     EXCESS,
     caption,
@@ -17,7 +18,6 @@ from sqentropy.plots.curves import (
     select,
     set_titles,
 )
-from sqentropy.plots.style import BLACK, ESTIMATOR_STYLES, GREY, PAGE_WIDTH, saved_figure
 
 _TITLES = {"shear": "shear, ", "randorg": "random organization, "}
 _BOUND_STYLE: dict[str, Any] = {"color": BLACK, "marker": "o", "label": "upper bound"}
@@ -54,8 +54,8 @@ def draw_figure7(
             rows = select(entropy[entropy.n == n], model, convention)
             _panel(axes, rows, bound)
             mark_critical(axes, rows, critical, "critical point")
-            set_titles(axes, rows, _TITLES[model])
-            axes.set_xlabel(CONTROL_LABELS[model])
+            set_titles(axes, rows, _TITLES.get(model, f"{model}, "))
+            axes.set_xlabel(CONTROL_LABELS.get(model, "control"))
         panels[0].set_ylabel(EXCESS)
         figure.legend(*legend_entries(figure), loc="outside upper center", ncols=5)
         shown = entropy[entropy.model.isin(bounds.model) & entropy.n.isin(bounds.n)]

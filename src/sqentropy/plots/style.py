@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from sqentropy.io.atomic import atomic_path
+from sqentropy.core.atomic import atomic_path
+from sqentropy.estimators.catalog import ESTIMATORS, label_of
 
 BLUE = "#0072B2"
 VERMILION = "#D55E00"
@@ -24,12 +26,10 @@ COLUMN_WIDTH = 3.4
 PAGE_WIDTH = 7.0
 
 # Colour and marker both differ, so that the curves survive greyscale printing.
+_LOOKS = [(GREEN, "s"), (VERMILION, "^"), (BLUE, "o"), (ORANGE, "D"), (PURPLE, "v"), (SKY, "X")]
 ESTIMATOR_STYLES: dict[str, dict[str, Any]] = {
-    "structure_factor": {"color": BLUE, "marker": "o", "label": "structure factor"},
-    "copula": {"color": GREEN, "marker": "s", "label": "copula"},
-    "gif": {"color": VERMILION, "marker": "^", "label": "compression"},
-    "green": {"color": ORANGE, "marker": "D", "label": "Green"},
-    "hernando": {"color": PURPLE, "marker": "v", "label": "Hernando"},
+    name: {"color": colour, "marker": marker, "label": label_of(name)}
+    for name, (colour, marker) in zip(ESTIMATORS, cycle(_LOOKS))
 }
 
 _SETTINGS: dict[Any, Any] = {

@@ -7,7 +7,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from pandas import DataFrame
 
-from sqentropy.plots.curves import (
+from sqentropy.plots.style import PAGE_WIDTH, SKY, saved_figure
+from sqentropy.plots.sweep_parts import (
     CONTROL_LABELS,
     ENTROPY,
     EXCESS,
@@ -20,7 +21,6 @@ from sqentropy.plots.curves import (
     select,
     set_titles,
 )
-from sqentropy.plots.style import PAGE_WIDTH, SKY, saved_figure
 
 _MAIN_ESTIMATORS = ("structure_factor", "copula", "gif")
 _TRANSPOSED = "compression, transposed"

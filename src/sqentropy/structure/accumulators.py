@@ -10,8 +10,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.errors import InputError
-from sqentropy.structure.modes import ball_volume
+from sqentropy.core.boxes import ball_volume
+from sqentropy.core.errors import InputError
 
 BLOCKS = 16
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sqentropy.configurations import FULL_TURN
-from sqentropy.errors import InputError
+from sqentropy.core.configurations import FULL_TURN
+from sqentropy.core.errors import InputError
 from sqentropy.structure.fourier_grid import GridTransform
 from sqentropy.structure.fourier_tiles import TiledProduct
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.jit import reordering_kernel
+from sqentropy.core.jit import reordering_kernel
 
 # Taylor series in the square of t = angle / 2 pi, highest first, good to 1e-15 for |t| <= 1/2.
 # Unlike calls to the C library, they vectorise.

@@ -20,10 +20,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.configurations import FULL_TURN
-from sqentropy.jit import borrowing_kernel, inline
-from sqentropy.simd.functions import cos_sin
-from sqentropy.simd.vector import (
+from sqentropy.core.configurations import FULL_TURN
+from sqentropy.core.jit import borrowing_kernel, inline
+from sqentropy.core.simd.functions import cos_sin
+from sqentropy.core.simd.vector import (
     LANES,
     add_widened,
     aligned_zeros,

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sqentropy.configurations import Configurations
-from sqentropy.errors import InputError
+from sqentropy.core.configurations import Configurations
+from sqentropy.core.errors import InputError
 from sqentropy.structure.accumulators import BLOCKS, ModeSums, PairStructure, PairSums
 from sqentropy.structure.fourier import DensityModes
 from sqentropy.structure.modes import Modes

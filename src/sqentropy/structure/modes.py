@@ -7,31 +7,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sqentropy.errors import InputError
+from sqentropy.core.boxes import ball_volume, cell_matrix
+from sqentropy.core.errors import InputError
 
 MAX_MODES = 30_000_000
 
 # Keeps a mode that lies on the cutoff itself from being lost to rounding.
 _CUTOFF_SLACK = 1 + 1e-12
-
-
-def cell_matrix(box: ArrayLike) -> NDArray[np.float64]:
-    """The box as a (d, d) matrix with an edge vector per row, from d lengths or such a matrix."""
-    cell = np.atleast_1d(np.asarray(box, dtype=float))
-    if cell.ndim == 1:
-        if not np.all(cell > 0):
-            raise InputError(f"box lengths must be positive, not {cell.tolist()}")
-        cell = np.diag(cell)
-    if cell.shape not in {(1, 1), (2, 2), (3, 3)}:
-        raise InputError(f"a box is 1 to 3 lengths or a square matrix, not shape {np.shape(box)}")
-    if not np.isfinite(cell).all() or np.linalg.matrix_rank(cell) < len(cell):
-        raise InputError(f"the box {cell.tolist()} has no finite, nonzero volume")
-    return cell
-
-
-def ball_volume(radius: ArrayLike, dim: int) -> NDArray[np.float64]:
-    """Length, area or volume within `radius` of a point."""
-    return math.pi ** (dim / 2) / math.gamma(dim / 2 + 1) * np.asarray(radius, dtype=float) ** dim
 
 
 def expected_mode_count(box: ArrayLike, q_max: float) -> float:

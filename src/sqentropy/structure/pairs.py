@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.configurations import FULL_TURN
-from sqentropy.jit import kernel
+from sqentropy.core.configurations import FULL_TURN
+from sqentropy.core.jit import kernel
 
 # Past this many bins, each is wider in proportion to its distance. That bounds their number.
 _EVEN_BINS = 4096

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from sqentropy.errors import InputError
+from sqentropy.core.errors import InputError
 from sqentropy.estimators.catalog import ESTIMATORS
 from sqentropy.models.catalog import MODELS, StatePoint
 from sqentropy.study.plan import Plan
@@ -29,6 +29,8 @@ def _check_state_points(config: Mapping[str, Any]) -> None:
         if description.control is None or model not in config:
             continue
         key, controls = f"{model}.{description.control}", config[model][description.control]
+        if config[model]["n"] and not controls:
+            raise _refuse(key, "needs at least one value")
         if len(controls) > MAX_CONTROLS:
             raise _refuse(key, f"has {len(controls)} values, and the limit is {MAX_CONTROLS}")
         for n in config[model]["n"]:
@@ -71,6 +73,8 @@ def _check_samples(plan: Plan, measurement: Measurement) -> None:
 def check_limits(config: Mapping[str, Any]) -> None:
     if config["name"].lower() == _RESERVED_NAME:
         raise _refuse("name", f"{_RESERVED_NAME} is kept for the committed results")
+    if "\0" in (config["sample_sheet"] or ""):
+        raise _refuse("sample_sheet", "is no path")
     for name in config["estimators"]:
         if name not in ESTIMATORS:
             raise _refuse("estimators", f"{name!r} is not one of {', '.join(ESTIMATORS)}")
@@ -86,4 +90,7 @@ def check_limits(config: Mapping[str, Any]) -> None:
     ensembles = [measurement.ensemble for measurement in plan.points.values()]
     shards = sum(ensemble.samples / ensemble.largest_shard for ensemble in ensembles)
     if shards > MAX_SHARDS:
-        raise _refuse("shard_size", f"gives {shards:.3g} shards; the limit is {MAX_SHARDS:,}")
+        raise _refuse(
+            "shard_size",
+            f"with these samples, gives {shards:.3g} shards; the limit is {MAX_SHARDS:,}",
+        )

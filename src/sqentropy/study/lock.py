@@ -4,7 +4,7 @@ import fcntl
 import os
 from pathlib import Path
 
-from sqentropy.errors import InputError
+from sqentropy.core.errors import InputError
 
 
 def claim_folder(folder: str | Path) -> None:

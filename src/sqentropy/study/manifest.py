@@ -11,8 +11,8 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from sqentropy import __version__
-from sqentropy.bundle import ROOT
-from sqentropy.io.version import FORMAT_VERSION
+from sqentropy.core.bundle import ROOT
+from sqentropy.core.version import FORMAT_VERSION
 from sqentropy.study.layout import Layout
 from sqentropy.study.plan import Plan
 

@@ -7,7 +7,6 @@ from typing import Any
 from sqentropy.estimators.catalog import ESTIMATORS
 from sqentropy.models.catalog import MODELS, StatePoint
 from sqentropy.study.layout import Layout
-from sqentropy.study.records import read_record
 from sqentropy.study.specs import (
     Ensemble,
     IdealReference,
@@ -16,6 +15,7 @@ from sqentropy.study.specs import (
     Series,
     Simulation,
 )
+from sqentropy.study.stored.records import read_record
 
 TABLE1_MODEL = "partitioned"
 _BOUNDED_N = 20

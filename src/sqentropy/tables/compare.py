@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from sqentropy.estimators.catalog import ESTIMATORS
+from sqentropy.estimators.catalog import those_that_read
 from sqentropy.structure.accumulators import BLOCKS
 
 KEY = ["model", "n", "control", "estimator", "variant", "convention"]
@@ -27,10 +27,10 @@ class Comparison(NamedTuple):
 
 def _incomparable(rows: pd.DataFrame, changed: set[str]) -> dict[str, pd.Series]:
     """Rows whose two values are not estimates of the same number."""
-    whole_samples = [name for name, kind in ESTIMATORS.items() if kind.reads_configurations]
-    biased = rows.estimator.isin(whole_samples) | (rows.convention == "paper")
-    uses_modes = rows.estimator.isin(["structure_factor", "hernando"])
-    uses_pairs = rows.estimator.isin(["green", "hernando"])
+    whole_samples, uses_modes, uses_pairs = (
+        rows.estimator.isin(those_that_read(what)) for what in ("configurations", "modes", "pairs")
+    )
+    biased = whole_samples | (rows.convention == "paper")
     return {
         "not in the reference": rows.excess_reference.isna(),
         "another contact rule": (rows.model == "shear") & ("contact" in changed),

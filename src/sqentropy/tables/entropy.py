@@ -7,19 +7,18 @@ from typing import Any
 import pandas as pd
 
 from sqentropy.estimators.catalog import ESTIMATORS
-from sqentropy.estimators.ceilings import absorbed_ceiling
-from sqentropy.estimators.estimate import Estimate
-from sqentropy.estimators.reference import ideal_entropy
+from sqentropy.estimators.estimate import Estimate, shifted
+from sqentropy.estimators.ideal_gas import ideal_entropy
 from sqentropy.io.parquet import read_table
-from sqentropy.models.catalog import MODELS, StatePoint, is_steady
-from sqentropy.study.estimates import Variants, read_estimates
+from sqentropy.models.catalog import MODELS, StatePoint, absorbed_ceiling, is_steady
 from sqentropy.study.layout import Layout
 from sqentropy.study.plan import Plan
-from sqentropy.study.records import read_archive
-from sqentropy.study.shards import read_pilot_record
 from sqentropy.study.specs import Measurement
+from sqentropy.study.stored.estimates import Variants, read_estimates
+from sqentropy.study.stored.records import read_archive
+from sqentropy.study.stored.shards import read_pilot_record
 
-_CONTROL = "gamma for shear, area fraction for randorg"
+_CONTROL = "that of the model: gamma for shear, area fraction for randorg"
 ENTROPY_UNITS = {
     **dict.fromkeys(("entropy", "excess", "stderr", "ideal", "ceiling"), "nats per particle"),
     "control": _CONTROL,
@@ -34,13 +33,12 @@ METHODS_REVISION = 2
 CRITICAL_UNITS = {**ENTROPY_UNITS, "critical": _CONTROL, "next_control": _CONTROL}
 
 
-def _shifted(variants: Variants, ideal_gas: Variants | None) -> Variants:
+def _with_standard(variants: Variants, ideal_gas: Variants | None) -> Variants:
     """Adds the `standard` variant: `raw`, less what the estimator reads on an ideal gas."""
     standard: Variants = {}
     for (_, convention), raw in variants.items():
         error = ideal_gas["raw", convention] if ideal_gas else Estimate(0, 0)
-        shifted = Estimate(raw.value - error.value, math.hypot(raw.stderr, error.stderr))
-        standard["standard", convention] = shifted
+        standard["standard", convention] = shifted(raw, error)
     return standard | variants
 
 
@@ -53,7 +51,7 @@ def _estimates(plan: Plan, layout: Layout, estimator: str) -> dict[str, Variants
     if ESTIMATORS[estimator].shifted:
         for name, variants in at_points.items():
             reference = plan.reference(estimator, plan.points[name].ensemble)
-            at_points[name] = _shifted(variants, found[reference.name] if reference else None)
+            at_points[name] = _with_standard(variants, found[reference.name] if reference else None)
     return at_points
 
 

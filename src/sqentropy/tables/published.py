@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 import yaml
 
+from sqentropy.estimators.catalog import title_of
 from sqentropy.tables.table1 import EXACT_LIMITS
-from sqentropy.tables.text import ESTIMATOR_NAMES
 
 PUBLISHED_UNITS = dict.fromkeys(
     ("published", "ours", "stderr", "tolerance"), "those of the quantity; entropies in nats"
@@ -36,7 +36,7 @@ def _table1_claims(table1: pd.DataFrame, published: Mapping[str, Any]) -> Iterat
             tolerance = next(tolerances[key] for key in keys if key in tolerances)
             ours = rows[rows.n.isna() if n == "infinite" else rows.n.isin([n])]
             size = "infinite N" if n == "infinite" else f"N = {n}"
-            yield f"Table 1, {ESTIMATOR_NAMES[estimator]}, {size}", value, tolerance, ours
+            yield f"Table 1, {title_of(estimator)}, {size}", value, tolerance, ours
 
 
 def _critical_claims(critical: pd.DataFrame, published: Mapping[str, Any]) -> Iterator[_Claim]:

@@ -10,10 +10,11 @@ from sqentropy.models.sampling import sample
 
 SNAPSHOT_UNITS = {
     **dict.fromkeys(("x", "y", "length"), "sigma"),
-    "control": "gamma for shear, area fraction for randorg",
+    "control": "that of the model: gamma for shear, area fraction for randorg",
 }
 
 _PARTITIONED_N = 10
+_DRAWN = ("shear", "randorg")
 _SWEPT_N = 20
 # Where to look on the grid, as multiples of the critical value.
 _STAGES = {"below": 0.5, "at": 1.0, "above": 1.3}
@@ -66,7 +67,7 @@ def snapshot_table(
     entropy: pd.DataFrame, critical: pd.DataFrame, seed: int, shear_contact: str
 ) -> pd.DataFrame:
     snapshots = [_snapshot(StatePoint("partitioned", _PARTITIONED_N), seed, 0, "")]
-    for model, sizes in critical.groupby("model", sort=False):
+    for model, sizes in critical[critical.model.isin(_DRAWN)].groupby("model", sort=False):
         chosen = sizes.loc[(sizes.n - _SWEPT_N).abs().idxmin()]
         series = entropy[(entropy.model == model) & (entropy.n == chosen.n)]
         contact = shear_contact if model == "shear" else "forward"

@@ -6,7 +6,7 @@ import pandas as pd
 
 from sqentropy.study.layout import Layout
 from sqentropy.study.plan import Plan
-from sqentropy.study.records import read_record
+from sqentropy.study.stored.records import read_record
 
 
 def sweep_bound_table(plan: Plan, layout: Layout) -> tuple[pd.DataFrame, dict[str, Any]]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from sqentropy.estimators.catalog import ESTIMATORS
 from sqentropy.estimators.estimate import CONVENTIONS
-from sqentropy.estimators.exact import infinite_partitioned_gas
+from sqentropy.estimators.partitioned_gas import infinite_partitioned_gas
 
 TABLE1_UNITS = {
     **dict.fromkeys(("entropy", "stderr", "published"), "nats per particle"),

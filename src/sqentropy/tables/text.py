@@ -6,18 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from sqentropy.io.atomic import write_text
+from sqentropy.core.atomic import write_text
+from sqentropy.core.version import FORMAT_VERSION
+from sqentropy.estimators.catalog import title_of
 from sqentropy.io.parquet import write_table
-from sqentropy.io.version import FORMAT_VERSION
-
-ESTIMATOR_NAMES = {
-    "copula": "copula",
-    "gif": "gif",
-    "structure_factor": "structure factor",
-    "green": "Green",
-    "hernando": "Hernando",
-    "bound": "upper bound",
-}
 
 Cells = list[list[str]]  # the first row is the header
 
@@ -51,7 +43,7 @@ def table1_cells(table: pd.DataFrame) -> Cells:
     header = ["infinite" if size == math.inf else f"N = {size:.0f}" for size in sizes]
     cells = [["estimator", "H/N", *header]]
     for estimator, rows in table.groupby("estimator", sort=False):
-        name = ESTIMATOR_NAMES.get(estimator, estimator.replace("_", " "))
+        name = "upper bound" if estimator == "bound" else title_of(estimator)
         if not (printed := rows.dropna(subset="published")).empty:
             cells.append(line(name, "published", map("{:g}".format, printed.published), printed))
             name = ""

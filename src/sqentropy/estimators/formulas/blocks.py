@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sqentropy.core.series import autocovariances, correlation_time
+
 Sums = dict[str, NDArray[Any]]
 
 MAX_BLOCKS = 64
@@ -94,10 +96,8 @@ def _joined(first: Sums, second: Sums) -> Sums:
 
 
 def _correlation_time(series: NDArray[np.float64]) -> float:
-    """1 + 2 times the sum of the autocorrelations, cut off by Geyer's initial positive sequence."""
-    covariances = np.correlate(series, series, "full")[len(series) - 1 :]
+    """It is 1 unless neighbours are correlated beyond chance."""
+    covariances = autocovariances(series)
     if covariances[0] == 0 or covariances[1] < covariances[0] / math.sqrt(len(series)):
         return 1.0
-    pairs = covariances[: len(series) // 2 * 2].reshape(-1, 2).sum(axis=1)
-    kept = np.maximum(np.minimum.accumulate(pairs), 0)
-    return max(float(2 * kept.sum() / covariances[0] - 1), 1.0)
+    return correlation_time(covariances, falling=True)

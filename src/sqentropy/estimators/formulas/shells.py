@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import digamma, polygamma
 
-from sqentropy.errors import InputError
+from sqentropy.core.errors import InputError
 from sqentropy.estimators.formulas.blocks import Sums
 from sqentropy.estimators.formulas.merging import merged_starts
 from sqentropy.estimators.formulas.noise import TINY, Noise

@@ -6,6 +6,7 @@ import tokenize
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
@@ -14,10 +15,10 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from sqentropy.errors import InputError
-from sqentropy.io.frames import Pending, RawFrames
-from sqentropy.io.text import open_bytes
-from sqentropy.io.version import check_format_version
+from sqentropy.core.errors import InputError
+from sqentropy.core.frames import Pending, RawFrames
+from sqentropy.core.version import check_format_version
+from sqentropy.io.text import is_compressed, open_bytes
 
 _BATCH_VALUES = 1 << 19
 _READ_BYTES = 1 << 24
@@ -99,20 +100,33 @@ def read_npy(path: Path, dim: int | None) -> Iterator[Pending]:
             yield Pending(partial(RawFrames, piece), len(piece))
 
 
-def read_npz(path: Path, dim: int | None) -> Iterator[Pending]:
+@contextmanager
+def open_npz(path: Path) -> Iterator[tuple[zipfile.ZipFile, list[str]]]:
+    """The archive and the names of its arrays. Damage found while it is open is reported."""
     with open_bytes(path) as file:
         try:
             with zipfile.ZipFile(file) as archive:
-                yield from _read_archive(archive, path, dim)
+                names = [name[:-4] for name in archive.namelist() if name.endswith(".npy")]
+                if not names:
+                    cause = "is a zip archive with no arrays; save a workbook as CSV"
+                    raise InputError(f"{path}: {cause}")
+                if (version := archive_member(archive, path, "format_version")) is not None:
+                    check_format_version(version.tolist(), path)
+                yield archive, names
         except (zipfile.BadZipFile, zlib.error, EOFError, io.UnsupportedOperation) as error:
             raise InputError(f"{path}: truncated or damaged npz archive ({error})") from error
 
 
+def read_npz(path: Path, dim: int | None) -> Iterator[Pending]:
+    with open_npz(path) as (archive, names):
+        yield from _read_archive(archive, names, path, dim)
+
+
 def stored_q_max(path: Path) -> float | None:
     """The cutoff that `sqentropy simulate` stored with its frames."""
-    if not zipfile.is_zipfile(path):
+    if is_compressed(path):
         return None
-    with zipfile.ZipFile(path) as archive:
+    with open_npz(path) as (archive, _):
         value = archive_member(archive, path, "q_max")
     usable = value is not None and value.size == 1 and value.dtype.kind in "fiu"
     return float(value.item()) if value is not None and usable else None
@@ -125,15 +139,12 @@ def archive_member(archive: zipfile.ZipFile, path: Path, name: str) -> NDArray[A
         return StoredArray(file, f"{path}: {name}").whole()
 
 
-def _read_archive(archive: zipfile.ZipFile, path: Path, dim: int | None) -> Iterator[Pending]:
-    names = [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
-    if not names:
-        raise InputError(f"{path}: is a zip archive with no arrays; save a workbook as CSV")
+def _read_archive(
+    archive: zipfile.ZipFile, names: list[str], path: Path, dim: int | None
+) -> Iterator[Pending]:
     if "positions" not in names and len(names) > 1:
         raise InputError(f"{path}: has no array named positions, only {names!a}")
     name = "positions" if "positions" in names else names[0]
-    if (version := archive_member(archive, path, "format_version")) is not None:
-        check_format_version(version.tolist(), path)
     box, types = archive_member(archive, path, "box"), archive_member(archive, path, "types")
     with archive.open(f"{name}.npy") as file:
         stored = StoredArray(file, f"{path}: {name}")

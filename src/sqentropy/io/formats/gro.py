@@ -1,5 +1,6 @@
 """GROMACS GRO files. Lengths stay in nanometres."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -7,14 +8,19 @@ from pathlib import Path
 
 import numpy as np
 
-from sqentropy.io.formats.rows import LineReader, Rows, line_error
-from sqentropy.io.frames import Pending, RawFrames
+from sqentropy.core.frames import Pending, RawFrames
+from sqentropy.io.formats.rows import LineReader, Rows, is_count, line_error
 from sqentropy.io.text import open_text, quoted
 
+_ATOM = re.compile(r"[ \d]{4}\d.{10}[ \d*]{5}(?: *-?\d+\.\d+){3}")
 _NAME = slice(10, 15)
 _FIRST_COORDINATE = 20
 # Where each element of the cell matrix stands in the box line.
 _BOX_ORDER = [[0, 3, 4], [5, 1, 6], [7, 8, 2]]
+
+
+def recognises(head: list[str]) -> bool:
+    return len(head) > 2 and is_count(head[1]) and _ATOM.match(head[2]) is not None
 
 
 def read_gro(path: Path) -> Iterator[Pending]:

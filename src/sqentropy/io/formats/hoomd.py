@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from sqentropy.errors import InputError
-from sqentropy.io.frames import Pending, RawFrames
+from sqentropy.core.errors import InputError
+from sqentropy.core.frames import Pending, RawFrames
 from sqentropy.io.text import is_compressed, open_bytes
 
 

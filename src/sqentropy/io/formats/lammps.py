@@ -7,12 +7,16 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from sqentropy.core.frames import Pending, RawFrames
 from sqentropy.io.formats.rows import LineReader, Rows, line_error
-from sqentropy.io.frames import Pending, RawFrames
 from sqentropy.io.text import open_text, quoted
 
 _COORDINATE_SUFFIXES = ("", "u", "s", "su")
 _TYPE_COLUMNS = ("type", "typelabel", "element")
+
+
+def recognises(head: list[str]) -> bool:
+    return "".join(head).lstrip().startswith("ITEM:")
 
 
 def read_lammps(path: Path) -> Iterator[Pending]:

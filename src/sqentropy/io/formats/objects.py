@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from sqentropy.errors import InputError
+from sqentropy.core.errors import InputError
+from sqentropy.core.frames import Frame, Pending, RawFrames
 from sqentropy.io.formats.arrays import frame_shape, split_array
 from sqentropy.io.formats.hoomd import from_hoomd
-from sqentropy.io.frames import Frame, Pending, RawFrames
 
 _PLACE = "the frames given"
 

@@ -11,11 +11,15 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.errors import InputError
-from sqentropy.io.dialect import Dialect
+from sqentropy.core.errors import InputError
+from sqentropy.io.tables.dialect import Dialect
 from sqentropy.io.text import is_cut_short, quoted
 
 _PLAIN = Dialect(None)
+
+
+def is_count(line: str) -> bool:
+    return line.strip().isascii() and line.strip().isdigit()
 
 
 def line_error(path: Path, line: int, cause: str) -> InputError:

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from sqentropy.errors import InputError
-from sqentropy.io.frames import Pending, RawFrames
-from sqentropy.io.text_table import TextTable, stream_text_table
+from sqentropy.core.errors import InputError
+from sqentropy.core.frames import Pending, RawFrames
+from sqentropy.io.tables.numbers import TextTable, stream_text_table
 
 _UNIT = r"(?:[\s_]*(?:[(\[].*[)\]]|px|pix|pixels?|[nuμm]m))?"
 _COORDINATE = r"(?:(?:pos|position|centroid|center|centre)[\s_.]?)?{}(?:m|[\s_]?pos(?:ition)?)?"
@@ -36,7 +36,7 @@ class Columns:
 
 
 def _named(table: TextTable, pattern: str, option: str) -> int | None:
-    for names in reversed(table.layout.headers):
+    for names in reversed(table.shape.headers):
         found = [
             i for i, name in enumerate(names) if re.fullmatch(f"(?:{pattern}){_UNIT}", name.lower())
         ]
@@ -85,7 +85,7 @@ def _choose(
     elif not (coordinates := named_coordinates(table)):
         coordinates = [column for column in range(table.width) if column not in (frame, kind)]
         whole = np.all(table.values[:, coordinates] % 1 == 0, axis=0)
-        if table.layout.headers or len(coordinates) > 3 or whole.any() != whole.all():
+        if table.shape.headers or len(coordinates) > 3 or whole.any() != whole.all():
             raise InputError(
                 f"{table.path}: no columns are named x, y and z: give --columns I J [K], "
                 "and --frame-column if there are several frames"
@@ -102,15 +102,15 @@ def _choose(
     return coordinates, frame, kind, warnings
 
 
-def read_tracking(path: Path, given: Columns) -> Iterator[Pending]:
+def read_tracking(path: Path, columns: Columns) -> Iterator[Pending]:
     pieces = stream_text_table(path)
     first = next(pieces)
-    coordinates, frame, kind, warnings = _choose(first, given)
+    coordinates, frame, kind, warnings = _choose(first, columns)
     # Rows come in any order. An unnamed database sorts them on disk, in bounded memory.
     with closing(sqlite3.connect("")) as store:
         store.execute(f"CREATE TABLE spots (frame, kind, {', '.join('xyz'[: len(coordinates)])})")
         for piece in chain([first], pieces):
-            split = piece.layout.dialect.split
+            split = piece.shape.dialect.split
             numbers = piece.numbers(coordinates + ([] if frame is None else [frame])).T.tolist()
             frames = [0] * len(piece.text) if frame is None else numbers.pop()
             kinds = ["" if kind is None else split(text)[kind] for text in piece.text]

@@ -8,13 +8,18 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.io.formats.rows import LineReader, Rows, finite_numbers, line_error
-from sqentropy.io.frames import Pending, RawFrames
+from sqentropy.core.frames import Pending, RawFrames
+from sqentropy.io.formats.rows import LineReader, Rows, finite_numbers, is_count, line_error
 from sqentropy.io.text import open_text, quoted
 
 _KEY_VALUE = re.compile(r"""(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)'|(\[[^=]*\]|\{[^}]*\}|\S+))""")
 _FRACTION = re.compile(r"[-+]?(?:(?:\d+\.\d*|\.\d+)(?:[ed][-+]?\d+)?|\d+e[-+]?\d+)", re.IGNORECASE)
 _SAMPLED_ROWS = 50
+
+
+def recognises(head: list[str]) -> bool:
+    filled = [line for line in head if line.strip()] or [""]
+    return is_count(filled[0]) and not re.search(r"[,;]", "".join(filled[2:3]))
 
 
 def read_xyz(path: Path) -> Iterator[Pending]:

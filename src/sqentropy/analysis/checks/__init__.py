@@ -1,0 +1,1 @@
+"""Refusals of bad options, and warnings about doubtful data."""

@@ -1,0 +1,1 @@
+"""The entropy of a trajectory, from one pass over its frames."""

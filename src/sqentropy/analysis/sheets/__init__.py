@@ -1,0 +1,1 @@
+"""Sample sheets, which list many files to analyse."""

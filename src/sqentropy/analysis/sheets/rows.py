@@ -1,0 +1,186 @@
+"""Sample sheets: a row per file, with its control value and the options of its analysis."""
+
+import hashlib
+import json
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from sqentropy.analysis.checks.options import AVERAGES, METHODS
+from sqentropy.core.boxes import cell_matrix
+from sqentropy.core.errors import InputError
+from sqentropy.core.frames import frame_range
+from sqentropy.io.geometry import BOUNDARIES, box_matrix
+from sqentropy.io.structure_table import KINDS
+from sqentropy.io.tables.dialect import Dialect
+from sqentropy.io.tables.named_columns import read_records
+from sqentropy.io.text import quoted
+
+_YES, _NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0")
+
+
+def _number(cell: str) -> float:
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell):
+        raise InputError(f"the comma in {quoted(cell)} may mark decimals or thousands: use a point")
+    for decimal in ".,":
+        value = Dialect(None, decimal).number(cell)
+        if value is not None and math.isfinite(value):
+            return value
+    raise InputError(f"{quoted(cell)} is not a finite number")
+
+
+def _positive(cell: str) -> float:
+    if (value := _number(cell)) <= 0:
+        raise InputError(f"{quoted(cell)} is not positive")
+    return value
+
+
+def _counting_number(cell: str) -> int:
+    if not (value := _positive(cell)).is_integer():
+        raise InputError(f"{quoted(cell)} is not a whole number")
+    return int(value)
+
+
+def _dimension(cell: str) -> int:
+    if (value := _counting_number(cell)) > 3:
+        raise InputError(f"the dimension must be 1, 2 or 3, not {value}")
+    return value
+
+
+def _columns(cell: str) -> list[int]:
+    columns = [_counting_number(word) for word in cell.replace(",", " ").split()]
+    if not 1 <= len(set(columns)) == len(columns) <= 3:
+        raise InputError(f"{quoted(cell)} is not 1 to 3 different columns")
+    return columns
+
+
+def _box(cell: str) -> list[float]:
+    words = re.split(r",?\s+", cell)
+    if len(words) == 1 and "," in cell:
+        raise InputError(f"the comma in {quoted(cell)} is unclear: use points, and spaces between")
+    values = [_number(word) for word in words]
+    cell_matrix(box_matrix(values, 3))
+    return values
+
+
+def _frames(cell: str) -> str:
+    frame_range(cell)
+    return cell
+
+
+def _one_of(choices: Sequence[str]) -> Callable[[str], str]:
+    def parse(cell: str) -> str:
+        if cell.lower() not in choices:
+            raise InputError(f"{quoted(cell)} is not one of {', '.join(choices)}")
+        return cell.lower()
+
+    return parse
+
+
+def _flag(cell: str) -> bool | None:
+    return _one_of(_YES + _NO)(cell) in _YES or None
+
+
+_FOR_BOTH = {"dim": _dimension, "columns": _columns, "q_max": _positive}
+_FOR_TABLES = {"density": _positive, "kind": _one_of(KINDS), "q_min": _positive, "r_max": _positive}
+_FOR_TRAJECTORIES = {
+    "method": _one_of(METHODS),
+    "by_type": _flag,
+    "average": _one_of(AVERAGES),
+    "box": _box,
+    "boundary": _one_of(BOUNDARIES),
+    "frames": _frames,
+    "frame_column": _counting_number,
+    "type_column": _counting_number,
+}
+_OPTIONS: dict[str, Any] = {**_FOR_BOTH, **_FOR_TABLES, **_FOR_TRAJECTORIES}
+_REQUIRED = ("file", "control")
+_COLUMNS = (*_REQUIRED, "series", *_OPTIONS)
+
+
+@dataclass(frozen=True)
+class SheetRow:
+    """A row with a density is a table, and any other a trajectory."""
+
+    file: Path
+    name: str
+    """The file as the sheet spells it."""
+    control: float
+    series: str
+    options: dict[str, Any]
+
+    @property
+    def key(self) -> str:
+        """A digest of the file's name and the options, which does not change if the sheet moves."""
+        identity = json.dumps([self.name, self.options], sort_keys=True)
+        return hashlib.sha256(identity.encode()).hexdigest()[:16]
+
+    def to_json(self) -> str:
+        """All that the analysis depends on, so not the control value or the series."""
+        job = {"key": self.key, "file": str(self.file), "options": self.options}
+        return json.dumps(job, sort_keys=True)
+
+
+def read_sample_sheet(path: str | Path) -> list[SheetRow]:
+    """Read and check every row. Files are found from the sheet's own folder."""
+    header, records = read_records(path, _REQUIRED)
+    for name in header:
+        if name not in _COLUMNS:
+            close = get_close_matches(name, _COLUMNS, 1)
+            advice = (
+                f"did you mean {close[0]}?"
+                if close
+                else f"choose from {', '.join(_COLUMNS)}, or start its name with note to ignore it"
+            )
+            raise InputError(f"{path}: unknown column {quoted(name)}: {advice}")
+    rows = []
+    lines: dict[str, int] = {}
+    for line, cells in records:
+        try:
+            row = _row(cells, Path(path).parent)
+        except InputError as error:
+            raise InputError(f"{path}: row {line}, {error}") from error
+        if row.key in lines:
+            cause = f"repeats the file and options of row {lines[row.key]}"
+            raise InputError(f"{path}: row {line}, column file: {cause}")
+        rows.append(row)
+        lines[row.key] = line
+    if not rows:
+        raise InputError(f"{path}: lists no samples")
+    return rows
+
+
+def _row(cells: dict[str, str], folder: Path) -> SheetRow:
+    def parsed(name: str, parse: Callable[[str], Any]) -> Any:
+        try:
+            if name not in cells:
+                raise InputError("the cell is empty")
+            return parse(cells[name])
+        except InputError as error:
+            raise InputError(f"column {name}: {error}") from error
+
+    file = parsed("file", lambda cell: _find(cell, folder))
+    options = {name: parsed(name, _OPTIONS[name]) for name in cells if name in _OPTIONS}
+    options = {name: value for name, value in options.items() if value is not None}
+    is_table = "density" in options
+    for name in options:
+        if is_table and name in _FOR_TRAJECTORIES:
+            raise InputError(f"column {name}: is for trajectories, but a density marks a table")
+        if not is_table and name in _FOR_TABLES:
+            raise InputError(f"column density: the cell is empty, but {name} is only for tables")
+    series = " ".join(cells.get("series", "").split())
+    return SheetRow(file, cells["file"], parsed("control", _number), series, options)
+
+
+def _find(name: str, folder: Path) -> Path:
+    for spelling in (name, name.replace("\\", "/")):
+        try:
+            if (file := folder / Path(spelling).expanduser()).is_file():
+                return file.resolve()
+        except (OSError, RuntimeError):  # too long a name, or an unknown user's home
+            continue
+    raise InputError(f"there is no file {name!r}, looking from {folder.resolve()}")

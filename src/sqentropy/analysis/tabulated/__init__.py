@@ -1,0 +1,1 @@
+"""The entropy from a table of S(q) or g(r)."""

@@ -1,0 +1,1 @@
+"""The bound from a trajectory."""

@@ -1,0 +1,185 @@
+"""The bound from configurations: fit on the first half of the frames, evaluate on the second."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
+
+from sqentropy.bound.effort import Effort, EffortName, named_effort
+from sqentropy.bound.frames.reading import FrameSample, sample_frames
+from sqentropy.bound.model.basis import REACH, PairBasis
+from sqentropy.bound.model.fit import Target
+from sqentropy.bound.model.pair_sums import closest_approach, pair_features
+from sqentropy.bound.model.reweighting import Array
+from sqentropy.bound.model.solver import (
+    Evidence,
+    FittedModel,
+    conclude,
+    fit_model,
+    generator,
+    stand_in,
+)
+from sqentropy.bound.model.structure import shell_structure
+from sqentropy.bound.result import EntropyBound
+from sqentropy.core.boxes import box_widths
+from sqentropy.core.errors import InputError
+from sqentropy.core.series import inefficiency
+from sqentropy.estimators.estimate import Estimate
+from sqentropy.io.trajectory import Trajectory, read_frames
+
+# Up to this size the model has the data's own N and box, and no finite-size error.
+MAX_SIMULATED = 512
+
+_LARGEST_STRAIN = 0.03
+_FEW_FRAMES = 10
+# The prior size of a kink in the potential, in kT. It matters only where pairs are scarce.
+_KINK = 2.0
+
+
+def trajectory_bound(
+    source: Any,
+    *,
+    box: ArrayLike | None = None,
+    seed: int = 0,
+    effort: EffortName = "full",
+    progress: bool = True,
+) -> EntropyBound:
+    """An upper bound on the excess entropy per particle of periodic configurations.
+
+    h <= (<U>_data + ln <exp(-U)>_ideal) / N holds for any pair potential U, in or out of
+    equilibrium. This fits U to the first half of the frames and evaluates it on the second.
+
+    Args:
+        source: Positions of shape (K, N, d) in the order sampled, or anything else that
+            `read_frames` takes or returns.
+        box: d lengths or a matrix with an edge vector per row, if the frames state no box.
+        seed: Of the Monte Carlo runs.
+        effort: "quick" takes seconds, "full" a minute or two, "long" five times that.
+        progress: Show progress bars on a terminal.
+    """
+    budget, rng = named_effort(effort), generator(seed)
+    opened = isinstance(source, Trajectory)
+    if opened and box is not None:
+        raise InputError("give the box to read_frames, which opened these frames")
+    sample = sample_frames(source if opened else read_frames(source, box=box), progress)
+    with threadpool_limits(1):
+        return _bound(sample, rng, budget, progress)
+
+
+def _bound(
+    sample: FrameSample, rng: np.random.Generator, effort: Effort, progress: bool
+) -> EntropyBound:
+    fractions, cells = sample.fractions, sample.cells
+    count, n, dim = fractions.shape
+    fitted, held_out = slice(max(count // 2, 1)), slice(count // 2, count)
+    cell, warnings = _mean_cell(cells, held_out)
+    density = n / abs(float(np.linalg.det(cell)))
+    half_width = float(box_widths(cells).min()) / 2
+    if n <= MAX_SIMULATED:
+        # On a ring every distance is affordable, and hyperuniform systems need them all.
+        cutoff = math.inf if dim == 1 else REACH[dim] * density ** (-1 / dim)
+        model_cell, start = cell, fractions[held_out][0]
+    else:
+        model_n, model_cell, cutoff = stand_in(density, dim)
+        start = rng.random((model_n, dim))
+        if half_width < cutoff:
+            raise InputError(
+                f"the box is only {2 * half_width:.4g} across, too thin for a cube to stand in for "
+                f"its {n:,} particles: use a thicker box, or at most {MAX_SIMULATED} particles"
+            )
+    basis, features, seen = _observe(
+        fractions[fitted], cells[fitted], min(cutoff, half_width), density
+    )
+    stiffness = basis.roughness() / (seen * _KINK**2)
+    target = Target(features[:, :-1].mean(axis=0) / n, stiffness)
+    model = fit_model(basis, target, model_cell, start, n > MAX_SIMULATED, rng, effort, progress)
+
+    weights = np.append(model.fit.coefficients, 1) / n
+    energies = pair_features(fractions[held_out], cells[held_out], basis) @ weights
+    energy, frames = _mean_energy(energies, model, n)
+    # Akaike's correction, and the one pair that another frame would put inside the core.
+    optimism = (len(basis) + basis.step + basis.ramp / 2) / seen
+    warnings += _sampling_warnings(count, frames, energy, features @ weights, optimism)
+    compared = fractions[held_out][:: math.ceil(len(energies) / len(model.equilibrium) / 4)]
+    evidence = Evidence(
+        energy=energy,
+        # Halves with few independent frames may well resemble one another.
+        fit_correction=optimism if frames < _FEW_FRAMES else 0.0,
+        n=n,
+        structure=shell_structure(compared, cell),
+        warnings=(*sample.warnings, *warnings),
+    )
+    return conclude(model, evidence, effort, progress)
+
+
+def _mean_cell(cells: Array, held_out: slice) -> tuple[Array, list[str]]:
+    """The held-out frames' mean shape, at their mean volume."""
+    volumes = np.abs(np.linalg.det(cells))
+    cell = cells[held_out].mean(axis=0)
+    strain = np.sqrt(np.mean((cells - cell) ** 2, axis=0)).max() / np.abs(cell).max()
+    if strain < 1e-9:
+        return cell, []
+    if strain > _LARGEST_STRAIN:
+        raise InputError(
+            f"the box changes by {strain:.0%} (rms) between frames, and the bound allows "
+            f"{_LARGEST_STRAIN:.0%}: analyse a part of the run at one density and shape"
+        )
+    cell = cell * (volumes[held_out].mean() / abs(np.linalg.det(cell))) ** (1 / len(cell))
+    return cell, [
+        "the box changes between frames and the model has the mean box: "
+        "the bound holds only to within terms of order 1/N"
+    ]
+
+
+def _observe(
+    fractions: Array, cells: Array, cutoff: float, density: float
+) -> tuple[PairBasis, Array, float]:
+    """A basis to suit these frames, their features, and their worth in independent positions."""
+    count, n, dim = fractions.shape
+    core = closest_approach(fractions, cells, cutoff) * (1 - 1e-9)
+    basis = PairBasis.for_sample(core, cutoff, density, dim, count * n)
+    features = pair_features(fractions, cells, basis)
+    repeats = float(np.median([inefficiency(series) for series in features.T[:-1]]))
+    if repeats > 2:
+        basis = PairBasis.for_sample(core, cutoff, density, dim, count * n / repeats)
+        features = pair_features(fractions, cells, basis)
+    return basis, features, count * n / repeats
+
+
+def _mean_energy(energies: Array, model: FittedModel, n: int) -> tuple[Estimate, float]:
+    """The mean per particle, and the number of independent frames behind it."""
+    frames = len(energies) / inefficiency(energies)
+    variance = float(energies.var(ddof=1)) if len(energies) > 1 else 0.0
+    if frames < _FEW_FRAMES:
+        # So few frames can hide their scatter, and their correlation: let them count as one.
+        fit = model.fit
+        modelled = float(fit.coefficients @ fit.covariance @ fit.coefficients) / n
+        variance = max(variance, modelled * frames)
+    # The frames may lack, by chance, a rare pair inside the core.
+    unseen = model.chain.basis.step / (n * frames)
+    return Estimate(float(energies.mean()), math.sqrt(variance / frames + unseen**2)), frames
+
+
+def _sampling_warnings(
+    count: int, frames: float, energy: Estimate, fitted_energies: Array, optimism: float
+) -> list[str]:
+    if count == 1:
+        return [
+            "one frame leaves nothing to hold out: the bound is corrected for the fit by "
+            f"{optimism:.3f}, which is approximate, and its error comes from the model"
+        ]
+    warnings = []
+    if frames < _FEW_FRAMES:
+        warnings.append(
+            f"the held-out frames are worth about {frames:.0f} independent ones: "
+            f"the bound is corrected for the fit by {optimism:.3f}, and its error is rough"
+        )
+    drift = energy.value - float(fitted_energies.mean())
+    if abs(drift) > 4 * math.sqrt(2) * energy.stderr + 3 * optimism:
+        warnings.append(
+            f"the two halves of the frames differ by {drift:.3f} kT per particle, so the run is "
+            "not steady: the bound holds for the second half only"
+        )
+    return warnings

@@ -1,0 +1,73 @@
+"""Reading a trajectory into a sample of bounded size that the solver can use."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sqentropy.bound.model.basis import REACH
+from sqentropy.bound.model.reweighting import Array
+from sqentropy.core.errors import InputError
+from sqentropy.core.frames import Batch
+from sqentropy.core.progress import progress_bar
+from sqentropy.io.trajectory import Trajectory
+
+MAX_PARTICLES = 200_000
+
+_MOST_POSITIONS = 10_000_000
+_MOST_FRAMES = 1_000_000
+_MOST_PAIRS = 4e9
+
+
+@dataclass(frozen=True)
+class FrameSample:
+    """Positions as fractions of the box, shape (K, N, d), and each frame's cell, (K, d, d)."""
+
+    fractions: Array
+    cells: Array
+    warnings: tuple[str, ...]
+
+
+def frames_worth_using(n: int, dim: int) -> int:
+    neighbours_ahead = min(n / 2, REACH[dim] * n ** (1 - 1 / dim))
+    affordable = min(_MOST_POSITIONS / n, _MOST_PAIRS / (n * neighbours_ahead), _MOST_FRAMES)
+    return max(int(affordable), 4)
+
+
+def sample_frames(trajectory: Trajectory, progress: bool) -> FrameSample:
+    """Keep every frame, or every second, fourth and so on if there are too many."""
+    fractions: list[Array] = []
+    cells: list[Array] = []
+    seen, stride, n, mixed = 0, 1, 0, False
+    with progress_bar("reading", None, "frame", progress) as bar:
+        for batch in trajectory.batches():
+            count, particles, dim = batch.positions.shape
+            n = n or particles
+            _check(batch, n, trajectory.name)
+            mixed = mixed or (batch.types is not None and len(np.unique(batch.types)) > 1)
+            kept = batch.fractions()[-seen % stride :: stride]
+            if len(kept):
+                fractions.append(kept.copy())
+                cells.append(np.tile(batch.cell, (len(kept), 1, 1)))
+            seen += count
+            while seen > stride * frames_worth_using(n, dim):
+                fractions, cells = ([np.concatenate(p)[::2].copy()] for p in (fractions, cells))
+                stride *= 2
+            bar.update(count)
+    mixture = "the particles' types were ignored: for a mixture the bound holds, but is loose"
+    warnings = (*trajectory.warnings, *[mixture] * mixed)
+    return FrameSample(np.concatenate(fractions), np.concatenate(cells), warnings)
+
+
+def _check(batch: Batch, n: int, name: str) -> None:
+    if not all(batch.periodic):
+        raise InputError(
+            f"{name}: the bound needs a box that is periodic along every axis: give --box and "
+            "--boundary periodic if it is, or else use `sqentropy trajectory`"
+        )
+    if batch.positions.shape[1] != n:
+        raise InputError(
+            f"{name}: the bound needs a fixed number of particles, but frames hold {n} and "
+            f"{batch.positions.shape[1]}: choose some with --frames, or use `sqentropy trajectory`"
+        )
+    if not 2 <= n <= MAX_PARTICLES:
+        raise InputError(f"{name}: the bound takes 2 to {MAX_PARTICLES:,} particles, not {n:,}")

@@ -1,0 +1,1 @@
+"""The pair-potential model: its sampler, its fit and its free energy."""

@@ -1,0 +1,90 @@
+"""ln <exp(-U)> over the ideal gas, by switching the potential off and on.
+
+At any speed, switching off from equilibrium overestimates it on average, and switching on
+underestimates it (Jarzynski's equality and Jensen's inequality). So the first keeps the bound a
+bound, with no quadrature error, and the second shows how much haste has loosened it.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sqentropy.bound.effort import Effort
+from sqentropy.bound.model.reweighting import Array
+from sqentropy.bound.model.sampler import Chain
+from sqentropy.core.progress import progress_bar
+from sqentropy.estimators.estimate import Estimate, block_error
+
+_RUNS_OFF = 10
+_RUNS_ON = 2
+_PILOT_COUPLINGS = 24
+_PILOT_SHARE = 0.04
+_LEAST_PILOT_SWEEPS = 20
+# Least thermodynamic length per e-fold of the coupling, where overlaps are too rare for the pilot.
+_LEAST_SPEED = 0.05
+
+
+@dataclass(frozen=True)
+class LogPartition:
+    """Estimates of ln <exp(-U)> / N from either side."""
+
+    upper: Estimate
+    lower: Estimate
+
+
+def switch_on(chain: Chain, sweeps: int) -> None:
+    """Bring a random start to full coupling gently enough that no overlap is frozen in."""
+    couplings = np.geomspace(0.01, 1, 12)
+    for coupling in couplings:
+        chain.tune(sweeps // len(couplings) + 1, coupling)
+
+
+def log_partition(chain: Chain, equilibrium: Array, effort: Effort, progress: bool) -> LogPartition:
+    """Anneal the chain's potential. `equilibrium` holds samples of the model at full coupling."""
+    sweeps = effort.annealing_sweeps(chain.n)
+    runs = _RUNS_OFF + _RUNS_ON
+    with progress_bar("annealing", runs, "run", progress) as bar:
+        chain.place(equilibrium[-1])
+        couplings, steps = _schedule(chain, sweeps // runs, int(_PILOT_SHARE * sweeps))
+        off, on = [], []
+        for start in np.linspace(0, len(equilibrium) - 1, _RUNS_OFF).astype(int):
+            chain.place(equilibrium[start])
+            off.append(_work(chain, couplings[::-1], steps[::-1]))
+            bar.update()
+        for _ in range(_RUNS_ON):
+            chain.randomise()
+            on.append(-_work(chain, couplings, steps))
+            bar.update()
+    # The work scatters alike in both directions.
+    error = block_error(off)
+    return LogPartition(
+        Estimate(float(np.mean(off)), error),
+        Estimate(float(np.mean(on)), error * math.sqrt(_RUNS_OFF / _RUNS_ON)),
+    )
+
+
+def _work(chain: Chain, couplings: Array, steps: Array) -> float:
+    energies = chain.energies(couplings[1:], steps[1:])
+    return float(np.diff(couplings) @ energies[:-1]) / chain.n
+
+
+def _schedule(chain: Chain, sweeps: int, pilot_sweeps: int) -> tuple[Array, Array]:
+    """Couplings from 0 to 1, evenly spaced in thermodynamic length, and a step length for each."""
+    ideal = chain.features(chain.rng.random((64, chain.n, chain.dim)))
+    spread = np.std(ideal @ np.append(chain.coefficients, 1)) / np.sqrt(chain.n)
+    # Below this coupling the model is close to the ideal gas.
+    weak = 0.1 / max(spread, 1)
+    logarithms = np.linspace(np.log1p(1 / weak), 0, _PILOT_COUPLINGS)
+    ones = np.ones(max(pilot_sweeps // _PILOT_COUPLINGS, _LEAST_PILOT_SWEEPS))
+    speeds, steps = [], []
+    for coupling in weak * np.expm1(logarithms):
+        chain.tune(len(ones) // 2, coupling)
+        energies = chain.energies(coupling * ones, chain.step * ones)
+        speeds.append(_LEAST_SPEED + (coupling + weak) * energies.std() / np.sqrt(chain.n))
+        steps.append(chain.step)
+    rising = np.array(speeds[::-1])
+    length = np.append(0, np.cumsum(rising[1:] + rising[:-1]))
+    even = np.linspace(0, length[-1], sweeps + 1)
+    couplings = weak * np.expm1(np.interp(even, length, logarithms[::-1]))
+    return couplings, np.interp(even, length, steps[::-1])

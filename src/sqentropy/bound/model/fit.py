@@ -1,0 +1,137 @@
+"""Fit a pair potential: sample the model, minimise the bound by reweighting, and repeat."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sqentropy.bound.effort import Effort
+from sqentropy.bound.model.basis import PairBasis
+from sqentropy.bound.model.reweighting import Array, tilt
+from sqentropy.bound.model.sampler import Chain
+from sqentropy.core.progress import progress_bar
+
+_SWEEPS_APART = 2
+_LEAST_SAMPLES_PER_KNOT = 10
+# A round may spend this much of its sample's effective size on its step.
+_TRUSTED_SHARE = 0.2
+# A hat that a round visits fewer times than about this has no usable statistics.
+_RARE_VISITS = 20
+# A round is settled if it sees less than this left to gain, in nats per particle.
+_TOLERANCE = 0.005
+_SETTLED_ROUNDS = 5
+# A step is taken back if it raises the whole system's bound by more nats than this.
+_SETBACK = 3.0
+_MOST_GAIN = 3.0
+
+
+@dataclass(frozen=True)
+class Target:
+    """What to fit, per particle: the mean of each hat, with a penalty c @ stiffness @ c / 2."""
+
+    features: Array
+    stiffness: Array
+
+
+@dataclass(frozen=True)
+class Fit:
+    """`covariance` is that of the model's features, per particle.
+
+    `remaining` is the further fall of the bound, per particle, that the last round foresaw.
+    """
+
+    coefficients: Array
+    covariance: Array
+    remaining: float
+    converged: bool
+
+
+@dataclass(frozen=True)
+class _Round:
+    """One potential, the state that the chain reached in it, and the step that it suggests."""
+
+    coefficients: Array
+    fractions: Array
+    gradient: Array
+    covariance: Array
+    step: Array
+    remaining: float
+    settled: bool
+
+
+def first_guess(basis: PairBasis, features: Array, density: float, dim: int) -> Array:
+    """The repulsive part of -ln g(r), which is close for liquids and never collapses."""
+    g = np.maximum(features / basis.dilute_features(density, dim), 1e-4)
+    first_shell = basis.knots[:-1] <= basis.core + density ** (-1 / dim)
+    # The first knot that comes near the peak, as noise may put the peak itself anywhere.
+    rise = int(np.argmax(g >= 0.9 * g[first_shell].max()))
+    return np.where(np.arange(len(g)) < rise, np.log(g[rise] / g), 0)
+
+
+def fit_potential(chain: Chain, target: Target, effort: Effort, progress: bool) -> Fit:
+    """Improve the chain's potential until its rounds agree, and leave the result in the chain."""
+    sweeps = effort.round_sweeps(chain.n)
+    samples = max(sweeps // _SWEEPS_APART, _LEAST_SAMPLES_PER_KNOT * len(chain.basis))
+    attraction, allowance = chain.basis.stability_limit(chain.density, chain.dim)
+    history, gain, settled, setbacks = [_sample_round(chain, target, samples)], 1.0, 0, 0
+    with progress_bar("fitting the potential", effort.rounds, "round", progress) as bar:
+        for _ in range(effort.rounds):
+            last = history[-1]
+            if attraction @ (last.coefficients + gain * last.step) + allowance < 0:
+                gain = min(gain, 1)
+            # Shrinking steps average the noise of the settled rounds.
+            step = last.step * (min(gain, 1 / settled) if settled else gain)
+            chain.set_potential(last.coefficients + step)
+            if settled == _SETTLED_ROUNDS:
+                return Fit(chain.coefficients, last.covariance, last.remaining, converged=True)
+            trial = _sample_round(chain, target, samples)
+            bar.update()
+            slope_before, slope_after = last.gradient @ step, trial.gradient @ step
+            if (slope_before + slope_after) / 2 > _SETBACK:
+                setbacks, gain = setbacks + 1, gain / 2
+                if setbacks > 1 and len(history) > 1:
+                    history.pop()  # it was already on the brink
+                chain.place(history[-1].fractions)
+                continue
+            still_falling = slope_after < slope_before / 2
+            gain = min(gain * 1.5, _MOST_GAIN) if still_falling else min(gain * 1.2, 1)
+            history.append(trial)
+            settled, setbacks = settled + trial.settled, 0
+    best = min(history, key=lambda visited: visited.remaining)
+    chain.set_potential(best.coefficients)
+    chain.place(best.fractions)
+    return Fit(best.coefficients, best.covariance, best.remaining, converged=False)
+
+
+def _sample_round(chain: Chain, target: Target, samples: int) -> _Round:
+    chain.tune(samples * _SWEEPS_APART // 5)
+    features = chain.features(chain.frames(samples, _SWEEPS_APART))[:, :-1]
+    wanted = chain.n * target.features
+    penalty = chain.n * target.stiffness
+    pull = penalty @ chain.coefficients
+    # Where the sample is blind, hold the step to about 1 kT.
+    unseen = np.exp(-features.sum(axis=0) / _RARE_VISITS)
+    stiffness = penalty + np.diag(unseen * (np.abs(wanted) + 1 / samples))
+    gradient = wanted - features.mean(axis=0) + pull
+    covariance = np.atleast_2d(np.cov(features.T))
+    compliance = np.linalg.pinv(covariance + stiffness, rcond=1e-14, hermitian=True)
+    support = _stabilising_force(chain, gradient, compliance)
+    remaining = float((gradient - support) @ compliance @ (gradient - support)) / (2 * chain.n)
+    result = tilt(
+        features - wanted, 0 * wanted, stiffness, pull - support, _TRUSTED_SHARE * samples
+    )
+    return _Round(
+        coefficients=chain.coefficients,
+        fractions=chain.fractions(),
+        gradient=gradient,
+        covariance=covariance / chain.n,
+        step=result.multipliers,
+        remaining=remaining,
+        settled=result.converged or remaining < _TOLERANCE,
+    )
+
+
+def _stabilising_force(chain: Chain, gradient: Array, compliance: Array) -> Array:
+    """The Lagrange term that stops Newton's step at the basis's stability limit."""
+    attraction, allowance = chain.basis.stability_limit(chain.density, chain.dim)
+    margin = float(attraction @ (chain.coefficients - compliance @ gradient)) + allowance
+    return attraction * max(-margin, 0) / (attraction @ compliance @ attraction)

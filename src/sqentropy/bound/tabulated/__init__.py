@@ -1,0 +1,1 @@
+"""The bound from a table of S(q) or g(r)."""

@@ -1,0 +1,109 @@
+"""The bound from a measured S(q) or g(r), whose errors restrain the fit."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from sqentropy.analysis.tabulated.opening import TableSource, opened_table
+from sqentropy.bound.effort import Effort, EffortName, named_effort
+from sqentropy.bound.model.fit import Target
+from sqentropy.bound.model.solver import (
+    Evidence,
+    FittedModel,
+    compare,
+    conclude,
+    fit_model,
+    generator,
+    stand_in,
+)
+from sqentropy.bound.model.structure import Shells
+from sqentropy.bound.result import EntropyBound
+from sqentropy.bound.tabulated.pairs import table_pairs
+from sqentropy.core.errors import InputError
+from sqentropy.estimators.estimate import Estimate
+from sqentropy.io.structure_table import StructureTable
+
+# The penalty is this times half the variance of the energy. Less lets the fit chase errors, which
+# the correction then charges for, and more holds it back: the sum is flat from 300 to 1,000.
+_RESTRAINT = 500.0
+_SMOOTHING = 1e-4
+# Signs of a fit that runs away, in nats per particle, and in S.
+_STILL_FALLING = 0.02
+_HELD_BACK_WARNED, _HELD_BACK_REFUSED = 0.1, 0.5
+_LARGEST_MISMATCH = 0.3
+
+
+def table_bound(
+    source: TableSource,
+    density: float,
+    *,
+    dim: int = 3,
+    kind: str | None = None,
+    columns: Sequence[int] | None = None,
+    seed: int = 0,
+    effort: EffortName = "full",
+    progress: bool = True,
+) -> EntropyBound:
+    """An upper bound on the excess entropy per particle of an isotropic bulk system.
+
+    It is a bound as far as the table is right. A table that no system can have is refused.
+    The arguments up to `columns` are those of `table_entropy`, and the rest those of
+    `trajectory_bound`.
+    """
+    budget, rng = named_effort(effort), generator(seed)
+    with opened_table(source, density, dim, kind, columns) as table, threadpool_limits(1):
+        bound = _bound(table, float(density), dim, rng, budget, progress)
+    q_max = float(table.x[-1]) if table.kind == "sq" else None
+    return replace(bound, density=float(density), q_max=q_max)
+
+
+def _bound(
+    table: StructureTable,
+    density: float,
+    dim: int,
+    rng: np.random.Generator,
+    effort: Effort,
+    progress: bool,
+) -> EntropyBound:
+    n, cell, reach = stand_in(density, dim)
+    pairs = table_pairs(table, density, dim, reach)
+    stiffness = _RESTRAINT * pairs.covariance + _SMOOTHING * pairs.basis.roughness()
+    target = Target(pairs.features, stiffness)
+    model = fit_model(pairs.basis, target, cell, rng.random((n, dim)), True, rng, effort, progress)
+    coefficients = model.fit.coefficients
+    variance = max(float(coefficients @ pairs.covariance @ coefficients), 0)
+    energy = Estimate(float(coefficients @ pairs.features), math.sqrt(variance))
+    # Stein's estimate of what the fit gained from the table's errors.
+    response = np.linalg.lstsq(model.fit.covariance + stiffness, pairs.covariance, rcond=1e-14)[0]
+    # The model's energy exceeds the table's by this much, as the penalty keeps them apart.
+    held_back = _RESTRAINT * variance
+    _refuse_runaway(model, pairs.structure, held_back)
+    loose = (
+        f"the table's errors hold the model {held_back:.2f} kT per particle from it: the bound is "
+        "loose if they are noise, and may be too low if no system has this table"
+    )
+    warnings = (*pairs.warnings, *[loose] * (held_back > _HELD_BACK_WARNED))
+    evidence = Evidence(energy, float(response.trace()), math.inf, pairs.structure, warnings)
+    return conclude(model, evidence, effort, progress)
+
+
+def _refuse_runaway(model: FittedModel, structure: Shells, held_back: float) -> None:
+    """Unlike frames, a table may be unrealisable, and then the bound falls without limit."""
+    mismatch = compare(model.structure, structure)[-1]
+    signs = {
+        "the bound is still falling": (
+            not model.fit.converged and model.fit.remaining > _STILL_FALLING
+        ),
+        "only the penalty holds it": held_back > _HELD_BACK_REFUSED,
+        "the model freezes or separates": model.structure.ordered,
+        f"the model's S(q) stays {mismatch:.2f} (rms) away": mismatch > _LARGEST_MISMATCH,
+    }
+    if any(signs.values()):
+        seen = ", and ".join(sign for sign, present in signs.items() if present)
+        raise InputError(
+            f"the fit runs away ({seen}), so perhaps no fluid has this table: check the density, "
+            "the dimension and the normalisation, or raise the effort"
+        )

@@ -1,0 +1,1 @@
+"""Entropy from the size of a compressed image."""

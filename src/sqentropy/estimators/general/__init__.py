@@ -1,0 +1,1 @@
+"""The entropy of any table of samples, not only of particles."""

@@ -1,0 +1,1 @@
+"""Text tables as instruments, programs and spreadsheets write them."""

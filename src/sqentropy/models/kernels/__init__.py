@@ -1,0 +1,1 @@
+"""The machinery behind the models' steps: vector lanes, random numbers and plain oracles."""

@@ -1,0 +1,1 @@
+"""What a run and its jobs take in time, memory and disk."""

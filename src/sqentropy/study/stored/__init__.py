@@ -1,0 +1,1 @@
+"""The files that the jobs of a run leave for each other."""
