@@ -23,9 +23,11 @@ rule maximum_entropy:
         modes=settings["figure2"]["modes"],
         samples=settings["figure2"]["samples"],
     shell:
-        "{RUN_JOB} {threads} {log:q} {input.script:q}"
-        " --n {params.n} --modes {params.modes} --samples {params.samples} --seed {params.seed}"
-        " --potential {output.potential:q} --summary {output.summary:q}"
+        run_script(
+            "--n {params.n} --modes {params.modes} --samples {params.samples}"
+            " --seed {params.seed} --potential {output.potential:q}"
+            " --summary {output.summary:q}"
+        )
 
 
 rule bound_partitioned:
@@ -48,8 +50,10 @@ rule bound_partitioned:
         seed=settings["seed"],
         effort=settings["bound_effort"],
     shell:
-        "{RUN_JOB} {threads} {log:q} {input.script:q}"
-        " --n {wildcards.n} --seed {params.seed} --effort {params.effort} --output {output:q}"
+        run_script(
+            "--n {wildcards.n} --seed {params.seed} --effort {params.effort}"
+            " --output {output:q}"
+        )
 
 
 rule bound_point:
@@ -74,8 +78,10 @@ rule bound_point:
         simulation=lambda wildcards: ensemble_of(wildcards.point).simulation.to_json(),
         effort=settings["bound_effort"],
     shell:
-        "{RUN_JOB} {threads} {log:q} {input.script:q} --folder {params.folder:q}"
-        " --simulation {params.simulation:q} --effort {params.effort} --output {output:q}"
+        run_script(
+            "--folder {params.folder:q} --simulation {params.simulation:q}"
+            " --effort {params.effort} --output {output:q}"
+        )
 
 
 rule sweep_bound:
@@ -101,7 +107,7 @@ rule sweep_bound:
     params:
         folder=run_folder,
     shell:
-        "{RUN_JOB} {threads} {log:q} {input.script:q} --folder {params.folder:q} --output {output:q}"
+        run_script("--folder {params.folder:q} --output {output:q}")
 
 
 rule bound:
@@ -127,6 +133,7 @@ rule bound:
         mem_mb=memory(little),
         runtime=minutes(little),
     shell:
-        "{RUN_JOB} {threads} {log:q} {input.script:q}"
-        " --entropy {input.entropy:q} --published {input.published:q}"
-        " --bounds {input.bounds:q} --output {output:q}"
+        run_script(
+            "--entropy {input.entropy:q} --published {input.published:q}"
+            " --bounds {input.bounds:q} --output {output:q}"
+        )

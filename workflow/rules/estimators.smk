@@ -27,9 +27,10 @@ for name, estimator in ESTIMATORS.items():
             module=estimator.module,
             subject=subject_json(name),
         shell:
-            "{RUN_JOB} {threads} {log:q} {input.script:q}"
-            " --folder {params.folder:q} --module {params.module:q}"
-            " --subject {params.subject:q} --output {output:q}"
+            run_script(
+                "--folder {params.folder:q} --module {params.module:q}"
+                " --subject {params.subject:q} --output {output:q}"
+            )
 
     if estimator.shifted:
 
@@ -56,5 +57,7 @@ for name, estimator in ESTIMATORS.items():
                 module=estimator.module,
                 subject=subject_json(name),
             shell:
-                "{RUN_JOB} {threads} {log:q} {input.script:q}"
-                " --module {params.module:q} --subject {params.subject:q} --output {output:q}"
+                run_script(
+                    "--module {params.module:q} --subject {params.subject:q}"
+                    " --output {output:q}"
+                )

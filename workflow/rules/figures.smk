@@ -19,8 +19,7 @@ rule snapshots:
         mem_mb=memory(little),
         runtime=minutes(little),
     shell:
-        "{RUN_JOB} {threads} {log:q} {input.script:q}"
-        " --entropy {input.entropy:q} --critical {input.critical:q} --output {output:q}"
+        run_script("--entropy {input.entropy:q} --critical {input.critical:q} --output {output:q}")
 
 
 rule copula_sketch:
@@ -44,7 +43,7 @@ rule copula_sketch:
     params:
         seed=settings["seed"],
     shell:
-        "{RUN_JOB} {threads} {log:q} {input.script:q} --seed {params.seed} --output {output:q}"
+        run_script("--seed {params.seed} --output {output:q}")
 
 
 for name in figures:
@@ -74,6 +73,7 @@ for name in figures:
             figure=name,
             convention=settings["figure_convention"],
         shell:
-            "{RUN_JOB} {threads} {log:q} {input.script:q}"
-            " --figure {params.figure} --convention {params.convention}"
-            " --tables {input.tables:q} --output {output:q}"
+            run_script(
+                "--figure {params.figure} --convention {params.convention}"
+                " --tables {input.tables:q} --output {output:q}"
+            )

@@ -2,7 +2,7 @@
 import hashlib
 import json
 import os
-import shlex
+import re
 from functools import cache, partial
 
 from snakemake.settings.types import DeploymentMethod
@@ -15,10 +15,14 @@ from sqentropy.plots.figures import FIGURE_FORMATS, FIGURES
 from sqentropy.study.specs import Series
 
 IN_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
-# Without -s, packages in the user's home would take the place of the pinned ones.
-PYTHON = ["python", "-s"] if IN_CONDA else [sys.executable]
-# Rules run {RUN_JOB} THREADS LOG SCRIPT OPTIONS. It is no parameter, so moving it reruns nothing.
-RUN_JOB = shlex.join([*PYTHON, str(ROOT / "scripts" / "run_job.py"), str(PACKAGE)])
+# A command names these by variable, so that a moved folder or environment reruns nothing.
+os.environ.update(
+    SQENTROPY_PYTHON="python" if IN_CONDA else sys.executable,
+    SQENTROPY_RUN_JOB=str(ROOT / "scripts" / "run_job.py"),
+    SQENTROPY_PACKAGE=str(PACKAGE),
+    # Packages in the user's home would take the place of the pinned ones.
+    SQENTROPY_NO_USER_SITE="1" if IN_CONDA else os.environ.get("PYTHONNOUSERSITE", ""),
+)
 
 TEXT_FORMATS = ("parquet", "md", "tex", "csv", "rst")
 POINT_PATTERN = rf"({'|'.join(MODELS)})[^/]*/n\d+(/[^/]+)?"
@@ -47,6 +51,13 @@ wildcard_constraints:
     key=r"[^/]+",
 
 
+def run_script(options, first=None):
+    """The command that runs a rule's `input.script` with these options, and writes its log."""
+    python = 'PYTHONNOUSERSITE="$SQENTROPY_NO_USER_SITE" "$SQENTROPY_PYTHON"'
+    job = '"$SQENTROPY_RUN_JOB" "$SQENTROPY_PACKAGE" {threads} {log:q} {input.script:q}'
+    return " && ".join(filter(None, [first, f"{python} {job} {options}"]))
+
+
 def source(path):
     """Relative where it can be, so that a moved folder keeps its results.
 
@@ -55,6 +66,18 @@ def source(path):
     path = Path(path).absolute()
     is_near = STANDS_ALONE and path.is_relative_to(Path.cwd())
     return str(path.relative_to(Path.cwd()) if is_near else path)
+
+
+def users_file(path):
+    """As an input, unless Snakemake would take a part of its path, like <b>, for a variable."""
+    return [] if re.search(r"<\w+>", str(path)) else [source(path)]
+
+
+def fingerprint(path):
+    """What shows a change to a file that cannot be an input."""
+    return (
+        "" if users_file(path) else f"{Path(path).stat().st_size} {Path(path).stat().st_mtime_ns}"
+    )
 
 
 def script(name):

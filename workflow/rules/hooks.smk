@@ -67,7 +67,7 @@ def closing_words():
     ):
         from sqentropy.tables.summary import run_summary
 
-        return "\n" + run_summary(layout)
+        return f"\n{run_summary(layout)}"
     return f"The results are in {layout.folder}"
 
 

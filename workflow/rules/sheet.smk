@@ -5,7 +5,7 @@ if sheet:
         input:
             script=script("analyse_row"),
             code=code("analyse_row"),
-            data=lambda wildcards: sheet_rows[wildcards.key].file,
+            data=lambda wildcards: users_file(sheet_rows[wildcards.key].file),
         output:
             layout.estimate("samples", "{key}"),
         log:
@@ -19,15 +19,16 @@ if sheet:
             runtime=minutes(analysing),
         params:
             row=lambda wildcards: sheet_rows[wildcards.key].to_json(),
+            version=lambda wildcards: fingerprint(sheet_rows[wildcards.key].file),
         shell:
-            "{RUN_JOB} {threads} {log:q} {input.script:q} --row {params.row:q} --output {output:q}"
+            run_script("--row {params.row:q} --output {output:q}")
 
     rule gather_samples:
         """Put the results for the sample sheet in one table."""
         input:
             script=script("gather_sheet"),
             code=code("gather_sheet"),
-            sheet=source(settings["sample_sheet"]),
+            sheet=users_file(settings["sample_sheet"]),
             results=[layout.estimate("samples", key) for key in sheet_rows],
         output:
             layout.table("samples"),
@@ -44,9 +45,10 @@ if sheet:
             runtime=minutes(little),
         params:
             folder=lambda wildcards, input: Path(input.results[0]).parent,
+            sheet=lambda wildcards, input: settings["sample_sheet"],
+            version=fingerprint(settings["sample_sheet"]),
         shell:
-            "{RUN_JOB} {threads} {log:q} {input.script:q}"
-            " --sheet={input.sheet:q} --folder {params.folder:q} --output {output:q}"
+            run_script("--sheet={params.sheet:q} --folder {params.folder:q} --output {output:q}")
 
     rule samples:
         """Plot the entropy of the sample sheet against its control value."""
@@ -73,5 +75,4 @@ if sheet:
             mem_mb=memory(little),
             runtime=minutes(little),
         shell:
-            "{RUN_JOB} {threads} {log:q} {input.script:q}"
-            " --table {input.table:q} --output {output:q}"
+            run_script("--table {input.table:q} --output {output:q}")

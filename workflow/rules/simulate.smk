@@ -20,8 +20,7 @@ rule pilot:
     params:
         simulation=lambda wildcards: ensemble_of(wildcards.point).simulation.to_json(),
     shell:
-        "{RUN_JOB} {threads} {log:q} {input.script:q}"
-        " --simulation {params.simulation:q} --output {output:q}"
+        run_script("--simulation {params.simulation:q} --output {output:q}")
 
 
 rule simulate:
@@ -48,8 +47,7 @@ rule simulate:
         folder=run_folder,
         shard=lambda wildcards: shard_of(wildcards).to_json(),
     shell:
-        "{RUN_JOB} {threads} {log:q} {input.script:q}"
-        " --folder {params.folder:q} --shard {params.shard:q} --output {output:q}"
+        run_script("--folder {params.folder:q} --shard {params.shard:q} --output {output:q}")
 
 
 rule accumulate:
@@ -78,9 +76,10 @@ rule accumulate:
         shard=lambda wildcards: shard_of(wildcards).to_json(),
         resolution=lambda wildcards: plan.points[wildcards.point].resolution.to_json(),
     shell:
-        "{RUN_JOB} {threads} {log:q} {input.script:q}"
-        " --folder {params.folder:q} --shard {params.shard:q}"
-        " --resolution {params.resolution:q} --output {output:q}"
+        run_script(
+            "--folder {params.folder:q} --shard {params.shard:q}"
+            " --resolution {params.resolution:q} --output {output:q}"
+        )
 
 
 rule pool:
@@ -109,6 +108,7 @@ rule pool:
         folder=run_folder,
         measurement=lambda wildcards: plan.points[wildcards.point].to_json(),
     shell:
-        "{RUN_JOB} {threads} {log:q} {input.script:q}"
-        " --folder {params.folder:q} --measurement {params.measurement:q}"
-        " --sums {output.sums:q} --sq {output.sq:q} --gr {output.gr:q}"
+        run_script(
+            "--folder {params.folder:q} --measurement {params.measurement:q}"
+            " --sums {output.sums:q} --sq {output.sq:q} --gr {output.gr:q}"
+        )

@@ -21,8 +21,10 @@ rule record_config:
         folder=run_folder,
         settings=lambda wildcards: json.dumps(settings),
     shell:
-        "rm -f {params.folder:q}/.config-* && {RUN_JOB} {threads} {log:q} {input.script:q}"
-        " --config {params.settings:q} --output {output.config:q}"
+        run_script(
+            "--config {params.settings:q} --output {output.config:q}",
+            first="rm -f {params.folder:q}/.config-*",
+        )
 
 
 rule gather:
@@ -53,8 +55,10 @@ rule gather:
     params:
         folder=run_folder,
     shell:
-        "{RUN_JOB} {threads} {log:q} {input.script:q}"
-        " --folder {params.folder:q} --entropy {output.entropy:q} --critical {output.critical:q}"
+        run_script(
+            "--folder {params.folder:q} --entropy {output.entropy:q}"
+            " --critical {output.critical:q}"
+        )
 
 
 rule table1:
@@ -78,8 +82,10 @@ rule table1:
         mem_mb=memory(little),
         runtime=minutes(little),
     shell:
-        "{RUN_JOB} {threads} {log:q} {input.script:q}"
-        " --entropy {input.entropy:q} --published {input.published:q} --bounds --output {output:q}"
+        run_script(
+            "--entropy {input.entropy:q} --published {input.published:q} --bounds"
+            " --output {output:q}"
+        )
 
 
 rule published:
@@ -105,9 +111,10 @@ rule published:
         mem_mb=memory(little),
         runtime=minutes(little),
     shell:
-        "{RUN_JOB} {threads} {log:q} {input.script:q}"
-        " --table1 {input.table1:q} --critical {input.critical:q} --fit {input.fit:q}"
-        " --published {input.published:q} --output {output:q}"
+        run_script(
+            "--table1 {input.table1:q} --critical {input.critical:q} --fit {input.fit:q}"
+            " --published {input.published:q} --output {output:q}"
+        )
 
 
 rule manifest:
@@ -133,5 +140,4 @@ rule manifest:
     params:
         folder=run_folder,
     shell:
-        "{RUN_JOB} {threads} {log:q} {input.script:q}"
-        " --folder {params.folder:q} --files {input.files:q} --output {output:q}"
+        run_script("--folder {params.folder:q} --files {input.files:q} --output {output:q}")
