@@ -2,8 +2,8 @@
 usage:
   mandatory-flags:
     desc: >-
-      The rules need the sqentropy package that lies beside them. Run the workflow from a clone, or
-      install the package and run `sqentropy reproduce`.
+      The rules need the sqentropy package. Run the workflow from a clone, or install the package
+      from the commit that you deploy, as docs/module.md describes.
   software-stack-deployment:
     conda: true
     singularity: false

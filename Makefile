@@ -4,7 +4,7 @@ UV ?= $(if $(shell command -v uv),uv,.uv/bin/uv)
 LOCAL_UV := $(filter .uv/bin/uv,$(UV))
 RUN := $(UV) run --no-sync
 
-.PHONY: all test lint pins environment
+.PHONY: all test lint pins reference environment
 
 # For example: make OPTIONS="--configfile config/smoke.yaml"
 all: environment
@@ -25,6 +25,10 @@ lint: environment
 # After a change to uv.lock.
 pins: environment
 	$(RUN) python envs/pin.py
+
+# After a change to a public docstring.
+reference: environment
+	$(RUN) python docs/generate_reference.py
 
 environment: $(LOCAL_UV)
 	$(UV) sync --frozen --inexact

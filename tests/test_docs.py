@@ -5,9 +5,16 @@ from pathlib import Path
 
 import pytest
 
+from docs import generate_reference
+
 ROOT = Path(__file__).parents[1]
 README = ROOT / "README.md"
-PAGES = [README, ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [
+    README,
+    ROOT / "CONTRIBUTING.md",
+    ROOT / "config/README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+]
 
 
 def prose(page):
@@ -43,3 +50,8 @@ def test_the_readme_example_reads_an_ideal_gas():
     exec(re.search(r"```python\n(.*?)```", README.read_text(), re.DOTALL)[1], names)
     assert abs(names["result"].excess_entropy) < 3 * names["result"].stderr
     assert not names["result"].warnings
+
+
+def test_the_reference_page_follows_the_docstrings():
+    page = generate_reference.PAGE.read_text(encoding="utf-8")
+    assert page == generate_reference.reference(), "run `make reference`"

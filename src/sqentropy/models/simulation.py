@@ -108,12 +108,15 @@ def simulate(
 ) -> Configurations:
     """Independent configurations of `ideal`, `partitioned`, `shear` or `randorg`.
 
-    `shear` needs `gamma` and `randorg` needs `area_fraction`. The control of any other
-    registered model goes by its name too. Each realisation runs until it is
-    absorbed or has made `steps` steps. If these are not given, a pilot chooses enough of them for
-    a steady state, up to `max_steps`: by default the square of the box length, and at least 10,000.
-    The result has `positions` (samples, n, d), sorted by x, and `box`, `absorbed`, `steps` and
-    `steady`.
+    `shear` needs `gamma` and `randorg` needs `area_fraction`. The control of any other registered
+    model goes by its name too.
+
+    Each realisation runs until it is absorbed or has made `steps` steps. If these are not given, a
+    pilot chooses enough for a steady state, up to `max_steps`. By default that is the square of the
+    box's length, and at least 10,000.
+
+    The result has `box`, `absorbed`, `steps`, `steady`, and `positions` of shape (samples, n, d),
+    sorted by x.
     """
     point = state_point(model, n, gamma, area_fraction, contact, dim, **controls)
     request = Request(point, samples, seed, steps, max_steps)

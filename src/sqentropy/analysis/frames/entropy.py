@@ -51,6 +51,9 @@ def trajectory_entropy(
 
     `source` is a path, an array, a `Frame`, an ASE or MDAnalysis object, or an iterable of frames.
     It and the arguments from `box` to `type_column` go to `read_frames`.
+
+    `method` is "structure_factor", "green", "hernando", "copula" or "gif". Without `q_max`, a
+    cutoff is chosen from the data. With `progress`, a bar is shown on a terminal.
     """
     check_choice("method", method, METHODS)
     check_choice("average", average, AVERAGES)
