@@ -1,5 +1,6 @@
 # The default preset. Every other config lies on top of this one. README.md explains each key.
 name: default
+note: null
 seed: 2020
 samples: null
 keep_configurations: true

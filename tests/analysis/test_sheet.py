@@ -39,10 +39,10 @@ def test_from_a_sheet_to_a_table_and_a_plot(sheet, tmp_path):
     )
     rows = read_sample_sheet(path)
     for row in rows:
-        run("analyse_sample.py", "--row", row.to_json(), "--output", tmp_path / f"{row.key}.json")
+        run("analyse_row.py", "--row", row.to_json(), "--output", tmp_path / f"{row.key}.json")
     table = tmp_path / "table.parquet"
-    run("gather_samples.py", "--sheet", path, "--folder", tmp_path, "--output", table)
-    run("plot_samples.py", "--table", table, "--output", tmp_path / "a.pdf", tmp_path / "a.png")
+    run("gather_sheet.py", "--sheet", path, "--folder", tmp_path, "--output", table)
+    run("plot_sheet.py", "--table", table, "--output", tmp_path / "a.pdf", tmp_path / "a.png")
     expected = [
         table_entropy(rows[0].file, 0.5, dim=1),
         trajectory_entropy(rows[1].file, box=100, frames=slice(5, None), q_max=3),

@@ -6,7 +6,7 @@ import pytest
 
 import sqentropy
 from sqentropy.cli.main import main
-from sqentropy.models import sampling, simulation
+from sqentropy.models import pilot, sampling
 
 
 def run(words, output):
@@ -89,7 +89,7 @@ def test_an_interrupt_leaves_the_earlier_file(tmp_path, monkeypatch):
 
     path = tmp_path / "a.npz"
     path.write_bytes(b"earlier")
-    monkeypatch.setattr(simulation, "sample_batches", interrupted)
+    monkeypatch.setattr(pilot, "sample_batches", interrupted)
     assert run("ideal --n 10 --samples 5 --seed 1", path) == 130
     assert list(tmp_path.iterdir()) == [path]
     assert path.read_bytes() == b"earlier"

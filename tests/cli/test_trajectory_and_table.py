@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -50,8 +51,10 @@ def test_a_saved_structure_reads_back_as_a_table(run, method):
     first = run(f"trajectory pairs.npz --method {method} --save-structure s.csv")
     second = run("table s.csv --density 1 --dim 2")
     assert second["method"] == method
-    assert second["excess_entropy"] == pytest.approx(first["excess_entropy"], abs=0.05)
-    assert ("noise as large" in " ".join(second["warnings"])) == (method == "structure_factor")
+    # A table's noise is not corrected for, but its size is stated.
+    noise = re.search(r"would lower the entropy by ([\d.]+)", " ".join(second["warnings"]))
+    corrected = second["excess_entropy"] + float(noise[1])
+    assert corrected == pytest.approx(first["excess_entropy"], abs=0.03)
     assert second["stderr"] > 0
 
 

@@ -106,7 +106,7 @@ def test_an_edited_colour_reruns_no_analysis_or_bound(fresh):
     write_structure_factor(fresh.folder / "table.dat", 0.5)
     write_sheet(fresh.folder / "sheet.csv", "table.dat,1,0.5,,")
     listing = fresh.run("--dry-run", "all", "bound", sample_sheet="sheet.csv")
-    jobs = re.findall(r"^rule (\w+):\n +input: (.*)", listing, re.MULTILINE)
+    jobs = re.findall(r"^ *rule (\w+):\n +input: (.*)", listing, re.MULTILINE)
     drawing = {rule for rule, inputs in jobs if "plots/style.py" in inputs}
     assert drawing == {"samples", *(f"figure{number}" for number in range(1, 8))}
     assert {"analyse_sample", "bound_point", "bound_partitioned"} <= {rule for rule, _ in jobs}

@@ -67,7 +67,10 @@ def closing_words():
     ):
         from sqentropy.tables.summary import run_summary
 
-        return f"\n{run_summary(layout)}"
+        try:
+            return f"\n{run_summary(layout)}"
+        except InputError as error:
+            return f"warning: {error}"
     return f"The results are in {layout.folder}"
 
 

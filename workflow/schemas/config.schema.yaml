@@ -8,6 +8,10 @@ properties:
     type: string
     pattern: '^[A-Za-z0-9][A-Za-z0-9_.-]*\Z'
     maxLength: 100
+  note:
+    description: Any words about the run, for its manifest.
+    type: [string, "null"]
+    maxLength: 2000
   seed:
     description: The master seed.
     type: integer

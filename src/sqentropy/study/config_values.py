@@ -10,7 +10,7 @@ import yaml
 
 from sqentropy.core.errors import InputError
 
-TEXT_KEYS = ("name", "sample_sheet")
+TEXT_KEYS = ("name", "note", "sample_sheet")
 
 _NUMBER = re.compile(r"[+-]?(\d[\d_]*\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _WORDS = {"true": True, "false": False, "null": None, "none": None}

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sqentropy.analysis.checks.messages import (
     CHECK_DENSITY,
@@ -53,9 +54,7 @@ def check_structure_curve(curve: Curve, tail: Tail) -> Iterator[str]:
         advice = "the range is too short, or noise or a wrong level dominates its end"
         yield not_converged("q_max", q[-1], tail.value, advice)
     if curve.errors is not None:
-        bias = curve.weights @ (curve.errors[:, 0, 0] / s) ** 2 / 2
-        if bias > _NOISE_SHARE * abs(curve.terms.sum()):
-            yield f"noise as large as the stated errors would lower the entropy by {bias:.2g}"
+        yield from _check_noise(curve, (curve.errors[:, 0, 0] / s) ** 2)
     if curve.weights[s < STEALTHY_S].sum() > STEALTHY_MODES:
         yield stealthy(q[s < STEALTHY_S][-1])
     peak = _main_peak(curve)
@@ -75,6 +74,8 @@ def check_pair_curve(curve: Curve, has_core: bool) -> Iterator[str]:
     tail = estimate_tail(r, curve.terms, r[-1])
     if not tail.converged:
         yield not_converged("r_max", r[-1], tail.value, "g(r) has not settled at 1")
+    if curve.errors is not None:
+        yield from _check_noise(curve, curve.errors[:, 0, 0] ** 2 / np.where(g > 0, g, np.inf))
     peak = _main_peak(curve)
     if peak and g[peak:].min() < 0.85 and r[peak] < _LEAST_PEAK_R * curve.spacing:
         yield _about_density(
@@ -84,6 +85,12 @@ def check_pair_curve(curve: Curve, has_core: bool) -> Iterator[str]:
         yield _about_density(
             f"the density is too high for this g(r), as S(0) would be {lowest:.3g}"
         )
+
+
+def _check_noise(curve: Curve, curvature_times_variance: NDArray[np.float64]) -> Iterator[str]:
+    bias = curve.weights @ curvature_times_variance / 2
+    if bias > _NOISE_SHARE * abs(curve.terms.sum()):
+        yield f"noise as large as the stated errors would lower the entropy by {bias:.2g}"
 
 
 def _about_density(sign: str) -> str:

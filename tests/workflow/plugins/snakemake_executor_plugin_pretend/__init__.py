@@ -33,7 +33,7 @@ class Executor(RemoteExecutor):
         self.report_job_submission(SubmittedJobInfo(job, aux={"end": end}))
 
     async def check_active_jobs(self, active_jobs):
-        self.clock += 1
+        self.clock = min((each.aux["end"] for each in active_jobs), default=self.clock)
         for submission in active_jobs:
             if submission.aux["end"] > self.clock:
                 yield submission
