@@ -5,15 +5,31 @@ dependencies:
   - conda-forge::python==3.11.15
   - conda-forge::pip==26.2.1
   - pip:
+      - ase==3.30.0
+      - cloudpickle==3.1.3
+      - contourpy==1.3.3
+      - cycler==0.12.1
+      - filelock==4.7.0
       - finufft==2.6.0
+      - fonttools==4.69.1
+      - griddataformats==1.2.0
       - gsd==5.0.1
+      - joblib==1.6.0
+      - kiwisolver==1.5.1
       - llvmlite==0.50.0
+      - matplotlib==3.11.2
+      - mda-xdrlib==0.2.0
+      - mdanalysis==2.11.0
+      - mmtf-python==1.1.3
+      - mrcfile==1.5.4
+      - msgpack==1.2.4
       - numba==0.68.1
       - numpy==2.4.6
       - packaging==25.0
       - pandas==3.1.2
       - pillow==13.0.0
       - pyarrow==26.0.1
+      - pyparsing==3.3.4
       - python-dateutil==4.0.0
       - scipy==1.17.1
       - threadpoolctl==3.8.0

@@ -73,11 +73,14 @@ def users_file(path):
     return [] if re.search(r"<\w+>", str(path)) else [source(path)]
 
 
-def fingerprint(path):
-    """What shows a change to a file that cannot be an input."""
-    return (
-        "" if users_file(path) else f"{Path(path).stat().st_size} {Path(path).stat().st_mtime_ns}"
-    )
+def users_files(paths):
+    return [file for path in paths for file in users_file(path)]
+
+
+def fingerprint(*paths):
+    """What shows a change to files that cannot be inputs."""
+    states = [Path(path).stat() for path in paths if not users_file(path)]
+    return " ".join(f"{state.st_size} {state.st_mtime_ns}" for state in states)
 
 
 def script(name):

@@ -79,6 +79,5 @@ def bounding_point(wildcards):
 
 
 def analysing(wildcards):
-    return needs.Needs(
-        bytes=3e9, seconds=1800 + 1e-5 * sheet_rows[wildcards.key].file.stat().st_size
-    )
+    size = sum(file.stat().st_size for file in sheet_rows[wildcards.key].files)
+    return needs.Needs(bytes=3e9, seconds=1800 + 1e-5 * size)

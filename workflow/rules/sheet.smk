@@ -5,7 +5,7 @@ if sheet:
         input:
             script=script("analyse_row"),
             code=code("analyse_row"),
-            data=lambda wildcards: users_file(sheet_rows[wildcards.key].file),
+            data=lambda wildcards: users_files(sheet_rows[wildcards.key].inputs),
         output:
             layout.estimate("samples", "{key}"),
         log:
@@ -19,7 +19,7 @@ if sheet:
             runtime=minutes(analysing),
         params:
             row=lambda wildcards: sheet_rows[wildcards.key].to_json(),
-            version=lambda wildcards: fingerprint(sheet_rows[wildcards.key].file),
+            version=lambda wildcards: fingerprint(*sheet_rows[wildcards.key].inputs),
         shell:
             run_script("--row {params.row:q} --output {output:q}")
 

@@ -1,10 +1,12 @@
 """What the analysis of a trajectory or a table returns."""
 
+import math
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 from sqentropy.analysis.curve import Curve
+from sqentropy.core.errors import NO_FINITE_ENTROPY, InputError
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,6 +30,10 @@ class EntropyResult:
     """The share of each type, if they were told apart."""
     warnings: tuple[str, ...] = ()
     curve: Curve = field(repr=False)
+
+    def __post_init__(self) -> None:
+        if not math.isfinite(self.excess_entropy):
+            raise InputError(NO_FINITE_ENTROPY)
 
     def to_dict(self) -> dict[str, Any]:
         """Every field but the curve: what --json prints."""

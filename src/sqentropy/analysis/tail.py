@@ -19,6 +19,7 @@ class Tail:
     converged: bool
     may_revive: bool
     """Whether the fall at the cutoff could be only a node of a hard core's oscillation."""
+    within_noise: bool = False
 
 
 def estimate_tail(
@@ -37,14 +38,17 @@ def estimate_tail(
     tolerated = max(_TOLERATED_SHARE * abs(float(terms.sum())), _NEGLIGIBLE)
     # What hard cores would leave beyond the cutoff, going by the inner window alone.
     may_revive = -before * math.sqrt(2) > tolerated and -before > _SIGNIFICANT * inner_noise
-    if last >= 0:
+    within_noise = -last < _SIGNIFICANT * noise
+    total_noise = 0.0 if variances is None else math.sqrt(max(float(variances.sum()), 0))
+    # Where nothing at all stands out of the noise, there is no law to continue.
+    if last >= 0 or (within_noise and -terms.sum() < _SIGNIFICANT * total_noise):
         return Tail(0.0, True, may_revive)
     # A faster fall than that of hard cores must show through the noise.
     fall = (before + _SIGNIFICANT / 2 * inner_noise) / (last - _SIGNIFICANT / 2 * noise)
     exponent = min(math.log(max(fall, math.sqrt(2))) / (_OCTAVE / 2), _STEEPEST)
     steps = (np.arange(100) + 0.5) * _OCTAVE / 100
     value = last / (exponent * _OCTAVE * float(np.mean(_window(steps) * np.exp(exponent * steps))))
-    return Tail(value, -value < tolerated or -last < _SIGNIFICANT * noise, may_revive)
+    return Tail(value, -value <= tolerated, may_revive, within_noise)
 
 
 def _octave_sum(

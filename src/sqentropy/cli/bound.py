@@ -11,7 +11,7 @@ from sqentropy.cli.output import add_output_arguments, check_outputs, print_resu
 from sqentropy.core.errors import InputError
 from sqentropy.io.formats.catalog import detect_format, is_trajectory
 
-_FOR_FRAMES_ONLY = ("box", "boundary", "frames", "frame_column", "type_column")
+_FOR_BOTH = ("dim", "columns")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
+        nargs="+",
         help="a trajectory in a periodic box or, with --density, a table of S(q) or g(r)",
     )
     group = parser.add_argument_group("solver")
@@ -39,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     outputs = (arguments.save_structure, arguments.save_potential, arguments.plot)
-    check_outputs(arguments.file, *outputs)
+    check_outputs([*arguments.file, arguments.topology], *outputs)
     solve = _of_frames if arguments.density is None else _of_table
     bound = solve(arguments, seed=arguments.seed, effort=arguments.effort)
     caveat = "" if arguments.density is None else ", if the table is right"
@@ -53,7 +54,10 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _frame_flags(arguments: argparse.Namespace) -> list[str]:
-    given = (name for name in _FOR_FRAMES_ONLY if getattr(arguments, name) is not None)
+    options = frame_options(arguments).items()
+    given = (
+        name for name, value in options if value not in (None, False) and name not in _FOR_BOTH
+    )
     return [f"--{name.replace('_', '-')}" for name in given]
 
 
@@ -61,19 +65,20 @@ def _of_frames(arguments: argparse.Namespace, **solver: Any) -> EntropyBound:
     from sqentropy.bound.frames.entropy import trajectory_bound
     from sqentropy.io.trajectory import read_frames
 
-    if arguments.kind or not (_frame_flags(arguments) or is_trajectory(arguments.file)):
-        raise InputError(f"{arguments.file}: a table of S(q) or g(r) needs --density")
+    if arguments.kind or not (_frame_flags(arguments) or is_trajectory(arguments.file[0])):
+        raise InputError(f"{arguments.file[0]}: a table of S(q) or g(r) needs --density")
     return trajectory_bound(read_frames(arguments.file, **frame_options(arguments)), **solver)
 
 
 def _of_table(arguments: argparse.Namespace, **solver: Any) -> EntropyBound:
     from sqentropy.bound.tabulated.entropy import table_bound
 
-    if detect_format(arguments.file) != "table" and is_trajectory(arguments.file):
-        raise InputError(f"{arguments.file}: is a trajectory, which takes its box, not --density")
+    file, *others = arguments.file
+    if detect_format(file) != "table" and is_trajectory(file):
+        raise InputError(f"{file}: is a trajectory, which takes its box, not --density")
     if flags := _frame_flags(arguments):
         raise InputError(f"{flags[0]} is for a trajectory, and --density for a table: drop one")
+    if others:
+        raise InputError(f"--density takes one table, not {len(arguments.file)} files")
     dim = arguments.dim or 3
-    return table_bound(
-        arguments.file, arguments.density, dim=dim, **table_options(arguments), **solver
-    )
+    return table_bound(file, arguments.density, dim=dim, **table_options(arguments), **solver)

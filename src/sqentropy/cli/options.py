@@ -7,7 +7,7 @@ from typing import Any
 from sqentropy.core.errors import InputError
 from sqentropy.core.frames import frame_range
 from sqentropy.io.geometry import BOUNDARIES
-from sqentropy.io.structure_table import KINDS
+from sqentropy.io.tables.columns import KINDS
 
 
 def positive_number(text: str) -> float:
@@ -48,7 +48,7 @@ def add_input_arguments(parser: argparse.ArgumentParser, *, frames: bool, table:
             help="number density of a table's sample, in the length unit of its q or r",
         )
         group.add_argument(
-            "--kind", choices=KINDS, help="what a table holds (default: by its header, else sq)"
+            "--kind", choices=KINDS, help="what a table holds (default: by its header)"
         )
     if frames:
         group.add_argument(
@@ -67,12 +67,28 @@ def add_input_arguments(parser: argparse.ArgumentParser, *, frames: bool, table:
         )
         group.add_argument("--frame-column", type=int, metavar="I", help="in a tracking table")
         group.add_argument("--type-column", type=int, metavar="I", help="in a tracking table")
+        _add_particle_arguments(parser)
+
+
+def _add_particle_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("choosing the particles")
+    group.add_argument(
+        "--topology",
+        metavar="FILE",
+        help="names, masses and molecules, from a GRO, PDB, PSF, TPR or LAMMPS data file",
+    )
+    group.add_argument(
+        "--select", nargs="+", metavar="TYPE", help="keep only these types or atom names"
+    )
+    group.add_argument(
+        "--centres", action="store_true", help="take each molecule's centre of mass for its atoms"
+    )
 
 
 def frame_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """The keyword arguments of `read_frames`."""
     names = ("box", "dim", "boundary", "frames", "columns", "frame_column", "type_column")
-    return {name: getattr(arguments, name) for name in names}
+    return {name: getattr(arguments, name) for name in (*names, "topology", "select", "centres")}
 
 
 def table_options(arguments: argparse.Namespace) -> dict[str, Any]:

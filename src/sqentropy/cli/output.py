@@ -4,11 +4,11 @@ import argparse
 import json
 import math
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from sqentropy.core.errors import InputError
+from sqentropy.core.errors import NO_FINITE_ENTROPY, InputError
 
 _PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
@@ -29,13 +29,14 @@ def add_output_arguments(parser: argparse.ArgumentParser, plot_shows: str) -> An
     return group
 
 
-def check_outputs(source: str | Path, *outputs: str | Path | None) -> None:
-    """Refuse, before any work, outputs that would replace the input, a folder or each other."""
+def check_outputs(inputs: Iterable[str | Path | None], *outputs: str | Path | None) -> None:
+    """Refuse, before any work, outputs that would replace an input, a folder or each other."""
     paths = [Path(output) for output in outputs if output is not None]
+    sources = [source for source in inputs if source is not None and Path(source).exists()]
     for index, path in enumerate(paths):
         if path.is_dir():
             raise InputError(f"{path}: is a folder: name a file for the output")
-        if path.exists() and Path(source).exists() and path.samefile(source):
+        if path.exists() and any(map(path.samefile, sources)):
             raise InputError(f"{path}: is the input, and would be overwritten: choose another name")
         if path.resolve() in [earlier.resolve() for earlier in paths[:index]]:
             raise InputError(f"{path}: is named for two outputs: choose another name for one")
@@ -85,15 +86,16 @@ def print_result(fields: Mapping[str, Any], as_json: bool, note: str = "nats per
     For people, `stderr` and `note` join the first line, absent values are left out, and
     `warnings` go to standard error.
     """
+    headline = next(iter(fields))
+    if _strict(fields[headline]) is None:
+        raise InputError(NO_FINITE_ENTROPY)
     if as_json:
         print(to_json(fields))
         return
     shown = {name: value for name, value in _strict(fields).items() if value not in (None, [], {})}
     warnings = shown.pop("warnings", [])
     stderr = shown.pop("stderr", None)
-    headline = next(iter(fields))
-    if headline in shown:
-        shown[headline] = f"{with_error(shown[headline], stderr)} {note}"
+    shown[headline] = f"{with_error(shown[headline], stderr)} {note}"
     width = max(map(len, shown))
     for name, value in shown.items():
         _write(f"{name:{width}}  {_readable(value)}", sys.stdout)

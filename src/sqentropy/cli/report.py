@@ -15,10 +15,8 @@ def add_report_arguments(parser: argparse.ArgumentParser) -> None:
         )
 
 
-def check_report_paths(arguments: argparse.Namespace) -> None:
-    check_outputs(
-        arguments.file, arguments.plot, arguments.save_structure, arguments.save_potential
-    )
+def check_report_paths(arguments: argparse.Namespace, *inputs: str | None) -> None:
+    check_outputs(inputs, arguments.plot, arguments.save_structure, arguments.save_potential)
 
 
 def report(result: EntropyResult, arguments: argparse.Namespace) -> None:

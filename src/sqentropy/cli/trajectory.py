@@ -10,8 +10,9 @@ from sqentropy.io.formats.catalog import FORMATS
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "The formulas are approximations. Lengths are in the file's own unit."
+    formats = ", ".join(kind.title for kind in FORMATS.values())
     parser.add_argument(
-        "file", metavar="FILE", help=", ".join(kind.title for kind in FORMATS.values())
+        "file", metavar="FILE", nargs="+", help=f"{formats}. Several files are put in time order"
     )
     group = parser.add_argument_group("analysis")
     group.add_argument(
@@ -36,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     from sqentropy.analysis.frames.entropy import trajectory_entropy
 
-    check_report_paths(arguments)
+    check_report_paths(arguments, *arguments.file, arguments.topology)
     with threadpool_limits(1):  # the matrices are too small to share out
         result = trajectory_entropy(
             arguments.file,

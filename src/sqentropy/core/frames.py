@@ -25,13 +25,38 @@ class Frame:
     """One configuration.
 
     `positions` has shape (N, d). `cell` is d lengths or a matrix with an edge vector per row,
-    `types` one label per particle, and `periodic` one flag, or a flag per axis.
+    `types` one label per particle, and `periodic` one flag, or a flag per axis. `molecules` and
+    `masses` hold a number per particle, and serve to find the centres of molecules.
     """
 
     positions: ArrayLike
     cell: ArrayLike | None = None
     types: ArrayLike | None = None
     periodic: bool | tuple[bool, ...] = True
+    molecules: ArrayLike | None = None
+    masses: ArrayLike | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """What is known of each particle, besides its position and its type."""
+
+    ids: NDArray[Any] | None = None
+    molecules: NDArray[Any] | None = None
+    masses: NDArray[Any] | None = None
+    radii: NDArray[Any] | None = None
+    elements: NDArray[Any] | None = None
+    other_names: NDArray[Any] | None = None
+    molecule_names: NDArray[Any] | None = None
+
+    def known(self) -> dict[str, NDArray[Any]]:
+        return {name: values for name, values in vars(self).items() if values is not None}
+
+    def take(self, rows: NDArray[Any]) -> "Sites":
+        return Sites(**{name: values[rows] for name, values in self.known().items()})
+
+
+NO_SITES = Sites()
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +68,10 @@ class Batch:
     cell: NDArray[np.float64]
     types: NDArray[Any] | None
     periodic: tuple[bool, ...]
+    sites: Sites = NO_SITES
+    numbers: range = range(0)
+    """The place of each frame in its source, as --frames counts."""
+    starts_file: bool = False
 
     @property
     def volume(self) -> float:
@@ -69,6 +98,7 @@ class RawFrames:
     box_request: str = ""
     """If set, a missing box is asked for with these words instead of being guessed."""
     warnings: tuple[str, ...] = ()
+    sites: Sites = NO_SITES
 
 
 @dataclass(frozen=True)
@@ -77,3 +107,5 @@ class Pending:
 
     load: Callable[[], RawFrames]
     count: int = 1
+    time: float | None = None
+    """The step or time of the first frame, which puts several files in order."""

@@ -1,7 +1,5 @@
 """Settling the dimension, the box and the boundaries of frames, whatever their source."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -12,6 +10,12 @@ from sqentropy.core.frames import Batch, RawFrames
 BOUNDARIES = ("periodic", "open")
 
 _FLAT = 1e-9
+# A layer thinner than this share of the spacing within it is flat but for rounding.
+_THIN = 0.01
+_THIN_IN_BOX = 0.05
+_FEWEST_TO_LOOK_THIN = 6
+_MOST_ELONGATED = 1e8
+_EMPTIEST = 1e4  # times the extent of the particles
 # Further out than this many box lengths, a double no longer resolves a particle's phase.
 _FARTHEST = 1e9
 _EXTREME = 1e50
@@ -44,6 +48,14 @@ def box_matrix(box: ArrayLike, dim: int) -> NDArray[np.float64]:
     return np.array([[lx, 0, 0], [xy, ly, 0], [xz, yz, lz]])
 
 
+def check_scale(cell: NDArray[np.float64], farthest: float) -> None:
+    size = max(map(abs, cell.ravel().tolist()))
+    if not 1 / _EXTREME < size < _EXTREME:
+        raise InputError("the box's size is beyond 1e-50 to 1e50: use another unit of length")
+    if farthest > _FARTHEST * size:
+        raise InputError("a coordinate is over 1e9 box lengths from the origin")
+
+
 class Geometry:
     """Turns raw frames into checked ones. The first frames settle which axes count."""
 
@@ -58,8 +70,15 @@ class Geometry:
         self._width = 0
         self.warnings: dict[str, str] = {}
 
-    def settle(self, raw: RawFrames) -> Batch:
-        positions = self._select_axes(raw.positions)
+    @property
+    def sizes_open_edges(self) -> bool:
+        """Whether the user gave their lengths. If not, they are left as unit vectors."""
+        return self._box is not None
+
+    def settle(self, raw: RawFrames, farthest: float, numbers: range, starts_file: bool) -> Batch:
+        """`farthest` is the largest coordinate, in size."""
+        is_first = not self._axes
+        positions = self._select_axes(raw)
         periodic = self._periodic(raw)
         cell = self._stated_cell(raw)
         if cell is None:
@@ -70,31 +89,54 @@ class Geometry:
                 )
             cell, periodic = np.eye(len(periodic)), (False,) * len(periodic)
         if not all(periodic):
-            cell = self._window(positions, cell, periodic)
+            cell = self._open_edges(positions, cell, periodic)
         cell = cell_matrix(cell)
-        if not 1 / _EXTREME < np.abs(cell).max() < _EXTREME:
-            raise InputError("the box's size is beyond 1e-50 to 1e50: use another unit of length")
-        if max(positions.max(), -positions.min()) > _FARTHEST * np.abs(cell).max():
-            raise InputError("a coordinate is over 1e9 box lengths from the origin")
+        if all(periodic) or self.sizes_open_edges:
+            check_scale(cell, farthest)
+            if is_first:
+                _refuse_absurd(cell, positions)
         types = None if raw.types is None else np.asarray(raw.types)
-        if types is not None and types.shape != positions.shape[1:2]:
-            raise InputError(f"there are {types.size} types for {positions.shape[1]} particles")
-        return Batch(positions, cell, types, periodic)
+        return Batch(positions, cell, types, periodic, raw.sites, numbers, starts_file)
 
-    def _select_axes(self, positions: NDArray[Any]) -> NDArray[np.float64]:
+    def _select_axes(self, raw: RawFrames) -> NDArray[np.float64]:
+        positions = raw.positions
         if not self._axes:
-            self._choose_axes(positions)
+            self._choose_axes(raw)
         if positions.shape[2] != self._width:
             raise InputError(f"has {positions.shape[2]} coordinates, after {self._width} before")
-        if self._flat and not set(self._flat) <= set(_flat_axes(positions)):
+        if self._flat and not set(self._flat) <= set(self._flat_axes(raw, leeway=5)):
             raise InputError("the particles leave the plane or line of the first frame: give --dim")
         if len(self._axes) < self._width:
             positions = positions[:, :, self._axes]
         return np.ascontiguousarray(positions, dtype=float)
 
-    def _choose_axes(self, positions: NDArray[Any]) -> None:
+    def _flat_axes(self, raw: RawFrames, leeway: float = 1) -> list[int]:
+        positions, (_, n, width) = raw.positions, raw.positions.shape
+        spans = np.ptp(positions, axis=1).max(axis=0).astype(float)
+        flat = spans <= _FLAT * spans.max()
+        if n < _FEWEST_TO_LOOK_THIN or flat.all():
+            return np.flatnonzero(flat).tolist()
+        lengths = np.full(width, np.inf)
+        if (box := raw.cell if self._box is None else self._box) is not None:
+            stated = np.abs(box_matrix(box, width).diagonal()[:width])
+            lengths[: len(stated)] = np.where(stated > 0, stated, np.inf)
+        for axis in np.flatnonzero(np.isfinite(lengths) & (spans > 0.99 * lengths)):
+            # Noise about 0 is wrapped to both faces of the box.
+            offsets = positions[..., axis] - positions[:, :1, axis]
+            offsets = offsets - lengths[axis] * np.rint(offsets / lengths[axis])
+            is_wrapped = spans[axis] < 1.01 * lengths[axis]
+            spans[axis] = np.ptp(offsets, axis=1).max() if is_wrapped else lengths[axis]
+        wider: list[float] = []
+        for axis in np.argsort(-spans):
+            spacing = (np.prod(wider) / n) ** (1 / len(wider)) if wider else 0
+            flat[axis] |= spans[axis] < leeway * min(_THIN * spacing, _THIN_IN_BOX * lengths[axis])
+            wider += [] if flat[axis] else [spans[axis]]
+        return np.flatnonzero(flat).tolist()
+
+    def _choose_axes(self, raw: RawFrames) -> None:
+        positions = raw.positions
         self._width = positions.shape[2]
-        flat = _flat_axes(positions)
+        flat = self._flat_axes(raw)
         spread = [axis for axis in range(self._width) if axis not in flat]
         if positions.shape[1] == 1:
             spread, flat = flat, []
@@ -115,18 +157,26 @@ class Geometry:
     def _periodic(self, raw: RawFrames) -> tuple[bool, ...]:
         if self.boundary is not None:
             return (self.boundary == "periodic",) * len(self._axes)
+        if isinstance(raw.periodic, bool):
+            return (raw.periodic,) * len(self._axes)
         flags = np.atleast_1d(raw.periodic)
         if len(flags) > 1 and len(flags) <= max(self._axes):
             raise InputError(f"there are {len(flags)} periodicity flags for {self._width} axes")
         return tuple(bool(flags[axis if len(flags) > 1 else 0]) for axis in self._axes)
 
     def _stated_cell(self, raw: RawFrames) -> NDArray[np.float64] | None:
-        stored = None if raw.cell is None or not np.any(raw.cell) else raw.cell
+        stored = None if raw.cell is None or not np.count_nonzero(raw.cell) else raw.cell
         if self._box is None:
             return None if stored is None else self._fit(stored)
         cell = self._fit(self._box)
-        if stored is not None and not np.allclose(self._fit(stored), cell, rtol=1e-4):
-            self.warnings["replaced"] = "--box replaced a different box that the frames state"
+        if stored is not None and "replaced" not in self.warnings:
+            stated = self._fit(stored)
+            if not np.allclose(stated, cell, rtol=0, atol=1e-4 * np.abs(cell).max()):
+                size = " by ".join(f"{length:.5g}" for length in np.linalg.norm(stated, axis=1))
+                self.warnings["replaced"] = (
+                    f"--box replaced a different box that the frames state, {size}: unless the "
+                    "file is wrong, so is the result. Drop --box to use each frame's own"
+                )
         return cell
 
     def _fit(self, box: ArrayLike) -> NDArray[np.float64]:
@@ -139,30 +189,19 @@ class Geometry:
             )
         return cell if len(cell) == dim else cell[np.ix_(self._axes, self._axes)]
 
-    def _window(
+    def _open_edges(
         self, positions: NDArray[np.float64], cell: NDArray[np.float64], periodic: tuple[bool, ...]
     ) -> NDArray[np.float64]:
-        """The cell, with its open edges fitted to the particles unless the user gave them."""
         cell = cell.copy()
         is_open = ~np.array(periodic)
         for axis in np.flatnonzero(is_open & ~cell.any(axis=1)):
             cell[axis, axis] = 1
-        points = positions.reshape(-1, len(cell))
-        spans = np.ptp(points @ np.linalg.inv(cell_matrix(cell)), axis=0)
-        if self._box is not None:
-            if np.any(spans[is_open] > 1.02):
+        if self.sizes_open_edges:
+            points = positions.reshape(-1, len(cell))
+            if np.any(np.ptp(points @ np.linalg.inv(cell_matrix(cell)), axis=0)[is_open] > 1.02):
                 raise InputError("the particles span more than --box, whose edges are open")
-        elif len(points) < 2:
-            raise InputError("one particle cannot show the size of an open region: give --box")
         else:
-            # The outermost of n uniform points fall short of the edges by 1/(n + 1) each.
-            cell[is_open] *= spans[is_open, None] * (len(points) + 1) / (len(points) - 1)
-            size = " by ".join(f"{length:.5g}" for length in np.linalg.norm(cell, axis=1))
-            self.warnings.setdefault(
-                "guessed",
-                f"the box was guessed from the extent of the particles, at first {size}, and the "
-                "density with it. They must fill it evenly: give --box if it is known",
-            )
+            cell[is_open] /= np.linalg.norm(cell[is_open], axis=1, keepdims=True)
         axes = ", ".join("xyz"[self._axes[axis]] for axis in np.flatnonzero(is_open))
         self.warnings["open"] = (
             f"the edges along {axes} are open, not periodic: they blur S(q) and fill in its small "
@@ -171,6 +210,15 @@ class Geometry:
         return cell
 
 
-def _flat_axes(positions: NDArray[Any]) -> list[int]:
-    spans = np.ptp(positions, axis=1).max(axis=0)
-    return np.flatnonzero(spans <= _FLAT * spans.max()).tolist()
+def _refuse_absurd(cell: NDArray[np.float64], positions: NDArray[np.float64]) -> None:
+    lengths = np.linalg.norm(cell, axis=1)
+    size = " by ".join(f"{length:.5g}" for length in lengths)
+    if lengths.max() > _MOST_ELONGATED * lengths.min():
+        raise InputError(f"the box, {size}, is over 1e8 times as long as it is wide: check --box")
+    spans = np.ptp(positions @ np.linalg.inv(cell), axis=1).max(axis=0)
+    # An axis that --dim keeps although it is flat has no extent to go by.
+    if positions.shape[1] >= _FEWEST_TO_LOOK_THIN and 0 < spans.min() < 1 / _EMPTIEST:
+        raise InputError(
+            f"the box, {size}, is over 10,000 times the extent of the particles: check --box, "
+            "--dim and the unit of length"
+        )

@@ -1,33 +1,39 @@
 """Tables of S(q), S(q) - 1 and g(r): which columns they are in, and which rows are data."""
 
 import os
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sqentropy.core.errors import InputError
-from sqentropy.io.formats.catalog import refuse_trajectory
-from sqentropy.io.tables.numbers import TextTable, read_text_table
-from sqentropy.io.text import quoted
+from sqentropy.io.formats import lammps_blocks
+from sqentropy.io.formats.catalog import first_lines, refuse_trajectory
+from sqentropy.io.formats.unreadable import refuse_text
+from sqentropy.io.tables.columns import KINDS, choose_columns
+from sqentropy.io.tables.labels import column_roles, mentions_cross_section
+from sqentropy.io.tables.numbers import read_text_table
 
-KINDS = ("sq", "sq-1", "gr")
 MIN_ROWS = 5
+ASK_KIND = "give --kind gr, or --kind sq if it is S(q) after all"
 
-_UNIT = r"(?:[(\[/_].*)?"
-_NAMES = {
-    "q": rf"[qk]{_UNIT}|wavenumber.*",
-    "r": rf"r{_UNIT}|radius.*|distance.*",
-    "sq-1": r"s(?:\([qk]\)|_?[qk])?-1.*",
-    "sq": r"s(?:_?[qk]|of[qk])?(?:[(\[].*)?|structure_?factor.*",
-    "gr": r"(?:g(?:_?r|ofr)?|rdf)(?:[(\[].*)?",
-    "error": r"(?:d_?s|d_?g|e|err|error|sigma|σ|std|stderr|sd|uncertainty)(?:_?[sg]q?)?(?:[(\[].*)?"
-    r"|[sg](?:q|r|\([qr]\))?_?(?:err|error|sigma|std|stderr)",
-}
+_EMPTY = 0.004
+_WEIGHTED = (
+    "the header speaks of a cross-section. That weights each pair of atoms by their scattering "
+    "lengths, and so is not the structure factor of the number density. For one element, divide "
+    "it by the squared scattering length; for several, you need their partial structure factors"
+)
 _LABELS = {"sq": "S(q)", "sq-1": "S(q) - 1", "gr": "g(r)"}
+
+
+@dataclass(frozen=True)
+class Hole:
+    """Where a function that starts low has risen to 1/2, and whether it was 0 until near there."""
+
+    edge: float
+    empty: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +46,13 @@ class StructureTable:
     y: NDArray[np.float64]
     errors: NDArray[np.float64] | None = None
     warnings: tuple[str, ...] = ()
+    hole: Hole | None = None
+    """Set only if nothing said that the function is S(q)."""
+
+    def rows(self, keep: slice | NDArray[np.bool_], note: str = "") -> "StructureTable":
+        errors = None if self.errors is None else self.errors[keep]
+        warnings = (*self.warnings, note) if note else self.warnings
+        return replace(self, x=self.x[keep], y=self.y[keep], errors=errors, warnings=warnings)
 
 
 def read_structure_table(
@@ -47,50 +60,45 @@ def read_structure_table(
 ) -> StructureTable:
     """Read S(q), S(q) - 1 or g(r).
 
-    `kind` is "sq", "sq-1" or "gr": by default what the header says, or else "sq". `columns` are
-    those of q or r, of the function and, optionally, of its standard error, counted from 1.
+    `kind` is "sq", "sq-1" or "gr": by default what the header says, or else "sq", unless the
+    function looks like g(r). `columns` are those of q or r, of the function and, optionally, of its
+    standard error, counted from 1.
     """
     refuse_trajectory(path)
-    table = read_text_table(path)
-    roles = _roles(table)
+    refuse_text(path, head := first_lines(path))
+    in_blocks = lammps_blocks.recognises(head)
+    table = lammps_blocks.read_blocks(Path(path)) if in_blocks else read_text_table(path)
+    roles = column_roles(table)
     warnings = list(table.warnings)
+    if mentions_cross_section(head[: table.shape.start]) and not set(roles) & set(KINDS):
+        if kind is None:
+            raise InputError(f"{path}: {_WEIGHTED}. If this was done, give --kind sq or sq-1")
+        warnings.append(_WEIGHTED)
     if columns is None:
-        chosen = _choose_columns(table, roles, kind, warnings)
+        chosen = choose_columns(table, roles, kind, warnings)
     elif len(set(columns)) == len(columns) and len(columns) in (2, 3):
         chosen = [column - 1 for column in columns]
     else:
         raise InputError(f"{path}: --columns takes 2 different columns, or 3 with the errors")
-    x, y, *errors = table.numbers(chosen).T
+    x, y, *errors = table.numbers(chosen, gaps=True).T
     named = _named_kind(roles[chosen[0]], roles[chosen[1]])
     if kind and named and (kind == "gr") != (named == "gr"):
         warnings.append(f"the header suggests {_LABELS[named]}, but --kind {kind} was followed")
     try:
-        return structure_table(
-            x, y, kind or named or "sq", errors[0] if errors else None, warnings, table.lines
+        read = structure_table(
+            x, y, kind or named, errors[0] if errors else None, warnings, table.lines
         )
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-
-
-def _roles(table: TextTable) -> list[str]:
-    def roles_in(names: Sequence[str]) -> list[str]:
-        squeezed = [re.sub(r"\s", "", name.lower()) for name in names]
-        return [
-            next((role for role, pattern in _NAMES.items() if re.fullmatch(pattern, name)), "")
-            for name in squeezed
-        ]
-
-    options = [roles_in(names) for names in reversed(table.shape.headers)]
-    return max(options, key=lambda roles: sum(map(bool, roles)), default=[""] * table.width)
+    if read.hole and read.hole.empty:
+        raise InputError(
+            f"{path}: no header names the function, and it has an empty core, like g(r): {ASK_KIND}"
+        )
+    return read
 
 
 def _named_kind(x_role: str, y_role: str) -> str | None:
-    return y_role if y_role in KINDS else "gr" if x_role == "r" else None
-
-
-def _is_grid(values: NDArray[np.float64]) -> bool:
-    steps = np.diff(values[np.isfinite(values) & (values != 0)])
-    return len(steps) > 0 and max(np.mean(steps > 0), np.mean(steps < 0)) > 0.95
+    return y_role if y_role in KINDS else {"r": "gr", "q": "sq"}.get(x_role)
 
 
 def _tail_level(values: NDArray[np.float64]) -> float:
@@ -98,61 +106,16 @@ def _tail_level(values: NDArray[np.float64]) -> float:
     return float(np.median(values[-max(len(values) // 5, 1) :])) if len(values) else 0.0
 
 
-def _choose_columns(
-    table: TextTable, roles: list[str], kind: str | None, warnings: list[str]
-) -> list[int]:
-    values = table.values.T
-    numeric = [i for i in range(table.width) if np.isfinite(values[i]).mean() >= 0.5]
-    if len(numeric) < 2:
-        line, cell = min(table.faults.values(), default=(0, ""))
-        hint = f" (line {line}: {quoted(cell)} is not read as a number)" if cell else ""
-        raise InputError(f"{table.path}: needs two columns of numbers, not {len(numeric)}{hint}")
-    if len(numeric) > 2:  # row numbers are no part of the data
-        numeric = [i for i in numeric if roles[i] or not np.all(np.diff(values[i]) == 1)] or numeric
-    x_roles = ["q", "r"] if kind is None else ["r" if kind == "gr" else "q"]
-    y_roles = [name for name in KINDS if kind is None or (name == "gr") == (kind == "gr")]
-    xs, ys, errors = (
-        [i for i in numeric if roles[i] in wanted] for wanted in (x_roles, y_roles, ["error"])
-    )
-    if len(xs) == len(ys) == 1:
-        if _is_grid(values[ys[0]]) and not _is_grid(values[xs[0]]):
-            warnings.append(
-                f"the header looks reversed: {table.describe(ys[0])} rises steadily, so it was "
-                f"read as the grid, and {table.describe(xs[0])} as the function"
-            )
-            return [ys[0], xs[0]]
-        return xs + ys + (errors if len(errors) == 1 else [])
-    if len(numeric) == 2:
-        swapped = _is_grid(values[numeric[1]]) and not _is_grid(values[numeric[0]])
-        return numeric[::-1] if swapped else numeric
-    # Further columns are passed over only if they are too small to be another such function.
-    if 2 < len(numeric) <= 4 and _is_grid(values[numeric[0]]):
-        size = np.nanmax(np.abs(values[numeric[1]]))
-        if all(
-            0 <= np.nanmin(values[i]) <= np.nanmedian(values[i]) < size / 10 for i in numeric[2:]
-        ):
-            if errors == numeric[2:]:
-                return numeric
-            warnings.append(
-                f"columns {numeric[0] + 1} and {numeric[1] + 1} were read, and the rest ignored: "
-                "a third number in --columns names the standard errors"
-            )
-            return numeric[:2]
-    listed = ", ".join(table.describe(i) for i in numeric[:8])
-    raise InputError(
-        f"{table.path}: give --columns I J to choose the grid and the function from {listed}"
-    )
-
-
 def structure_table(
     x: ArrayLike,
     y: ArrayLike,
-    kind: str = "sq",
+    kind: str | None = "sq",
     errors: ArrayLike | None = None,
     warnings: Sequence[str] = (),
     lines: NDArray[np.int64] | None = None,
 ) -> StructureTable:
     """Check columns, order them, and strip their padding. `lines` places the rows in a file."""
+    is_named, kind = kind is not None, kind or "sq"
     if kind not in KINDS:
         raise InputError(f"unknown kind {kind!r}: choose from {', '.join(KINDS)}")
     given = [x, y] if errors is None else [x, y, errors]
@@ -165,7 +128,8 @@ def structure_table(
     place = "index" if lines is None else "line"
     places = np.arange(data.shape[1]) if lines is None else lines
     faults = {
-        "a value is not finite": ~np.isfinite(data).all(axis=0),
+        "a value is not finite": np.isinf(data).any(axis=0),
+        "the grid has no value": np.isnan(data[0]) & ~np.isnan(data[1]),
         "the grid is negative": data[0] < 0,
         "the error is negative": (data[2:] < 0).any(axis=0),
     }
@@ -173,9 +137,11 @@ def structure_table(
         if faulty.any():
             raise InputError(f"{place} {places[faulty.argmax()]}: {cause}")
     notes = list(warnings)
+    data, places = _without_gaps(data, notes), places[~np.isnan(data[1])]
     filled = np.flatnonzero(data[:2].any(axis=0))
     end = filled[-1] + 1 if len(filled) else 0  # rows of nothing but zeros pad some files
     data = _in_order(data[:, :end], places, place, notes)
+    hole = None if is_named else _hole(data[0], data[1])
     if kind == "sq-1":
         data[1] += 1
     elif abs(_tail_level(data[1])) < 0.1 and data[1].min() < -0.1:
@@ -191,7 +157,36 @@ def structure_table(
         data[1],
         None if errors is None else data[2],
         tuple(notes),
+        hole,
     )
+
+
+def _without_gaps(data: NDArray[np.float64], notes: list[str]) -> NDArray[np.float64]:
+    """Shells that hold no wavevector have no value, and those that hold one have no error."""
+    empty = np.isnan(data[1])
+    if empty.any():
+        grid = data[0, empty & ~np.isnan(data[0])]
+        where = f", between {grid.min():g} and {grid.max():g}," if len(grid) else ""
+        notes.append(f"{empty.sum()} rows{where} have no value: the others were joined across them")
+    data = data[:, ~empty]
+    if (unknown := np.isnan(data[2:])).any():
+        if unknown.all():
+            raise InputError("the column of errors holds no number: choose others with --columns")
+        data[2:][unknown] = np.nanmax(data[2])
+        notes.append(f"{unknown.sum()} rows have no error, and were given the largest of the rest")
+    return data
+
+
+def _hole(x: NDArray[np.float64], y: NDArray[np.float64]) -> Hole | None:
+    low = np.flatnonzero(y < 0.3)
+    risen = np.flatnonzero(y >= 0.5)
+    if not len(low) or low[0] > 3 or not len(risen := risen[risen > low[0]]):
+        return None
+    edge = x[risen[0]]
+    inside = np.abs(y[low[0] : risen[0]])
+    # A table may start just inside the core.
+    near = inside[(x[low[0] : risen[0]] > 0.5 * edge) & (x[low[0] : risen[0]] < 0.8 * edge)]
+    return Hole(float(edge), bool((np.median(near) if len(near) else inside[0]) < _EMPTY))
 
 
 def _in_order(
@@ -239,4 +234,4 @@ def table_from(
     if columns is not None or not hasattr(source, "__len__") or len(source) not in (2, 3):
         raise InputError("pass a path, or the arrays (grid, function) with no `columns`")
     grid, function, *errors = source
-    return structure_table(grid, function, kind or "sq", errors[0] if errors else None), ""
+    return structure_table(grid, function, kind, errors[0] if errors else None), ""

@@ -6,6 +6,8 @@ import gzip
 import io
 import lzma
 import re
+import shutil
+import tempfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -67,6 +69,23 @@ def open_bytes(path: str | Path) -> Iterator[IO[bytes]]:
             ) from error
 
 
+@contextmanager
+def plain_file(path: Path) -> Iterator[Path]:
+    """The file itself or a decompressed copy, for libraries that seek in it."""
+    # Libraries in C take a name as UTF-8, which not every name is.
+    if not is_compressed(path) and str(path).isascii():
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        plain = Path(folder) / "frames"
+        if is_compressed(path):
+            with open_bytes(path) as source, plain.open("wb") as copy:
+                shutil.copyfileobj(source, copy)
+        else:
+            plain.symlink_to(path.resolve())
+        yield plain
+
+
 def first_bytes(path: str | Path) -> bytes:
     """Enough of the content to recognise its format. An empty file is refused."""
     with open_bytes(path) as file:
@@ -89,8 +108,8 @@ def _encoding(path: str | Path) -> str:
             return encoding
     if start.count(0) > 0.02 * len(start) + 1:
         raise InputError(
-            f"{path}: is binary, in no format that sqentropy reads. For DCD, XTC, TRR and the "
-            "like, pass an MDAnalysis Universe to sqentropy.trajectory_entropy"
+            f"{path}: is binary, in no format that sqentropy reads. If MDAnalysis or ASE reads it, "
+            "pass their object to sqentropy.trajectory_entropy"
         )
     return "utf-8-sig"
 

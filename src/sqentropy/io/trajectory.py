@@ -1,9 +1,10 @@
 """Streaming the frames of a file, an array or another library's objects."""
 
+import math
 import os
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,24 @@ from numpy.typing import ArrayLike
 
 from sqentropy.core.errors import InputError
 from sqentropy.core.frames import Batch, Frame, Pending, RawFrames
+from sqentropy.io.files import FrameFile, in_time_order, paths_in
 from sqentropy.io.formats.arrays import stored_q_max
-from sqentropy.io.formats.catalog import FORMATS, detect_format
 from sqentropy.io.formats.objects import read_objects
 from sqentropy.io.formats.tracking import Columns
 from sqentropy.io.geometry import Geometry
+from sqentropy.io.open_region import OpenRegion
+from sqentropy.io.particles import Centres, Selection
+from sqentropy.io.topology import Topology
+
+
+@dataclass(frozen=True)
+class Choice:
+    """What labels the particles, and which of them count. These apply in this order."""
+
+    topology: Topology | None = None
+    types: ArrayLike | None = None
+    selection: Selection | None = None
+    centres: Centres | None = None
 
 
 class Trajectory:
@@ -29,52 +43,72 @@ class Trajectory:
         dim: int | None,
         frames: slice,
         columns: Columns,
-        types: ArrayLike | None,
+        choice: Choice,
     ) -> None:
-        self.path = Path(source) if isinstance(source, str | os.PathLike) else None
-        self._format = detect_format(self.path) if self.path else None
+        self._files = in_time_order([FrameFile(path, dim, columns) for path in paths_in(source)])
+        self.paths = [file.path for file in self._files]
+        self.path = self.paths[0] if self.paths else None
         self._source, self._geometry, self._dim = source, geometry, dim
-        self._frames, self._columns, self._types = frames, columns, types
+        self._frames, self._choice = frames, choice
         self._notes: dict[str, None] = {}
-        if columns != Columns() and self._format == "xyz":
-            self._format = "table"  # a table that starts with a count line
-        if columns != Columns() and self._format != "table":
+        if columns != Columns() and not self._files:
             raise InputError(f"{self.name}: is not a text table, so its columns cannot be chosen")
 
     @property
     def name(self) -> str:
+        if len(self._files) > 1:
+            return f"{self.path} to {self._files[-1].path}"
         return str(self.path or "the frames given")
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """What was guessed or left out in the frames read so far."""
-        return (*self._notes, *self._geometry.warnings.values())
+        inherited = self._source.warnings if isinstance(self._source, Trajectory) else ()
+        centres = self._choice.centres.warnings.values() if self._choice.centres else ()
+        found = (*inherited, *self._notes, *self._geometry.warnings.values(), *centres)
+        return tuple(dict.fromkeys(found))
 
     @property
     def stored_q_max(self) -> float | None:
         """The cutoff that the file suggests, if any."""
-        return stored_q_max(self.path) if self.path and self._format == "npz" else None
+        return stored_q_max(self.path) if self.path and self._files[0].format == "npz" else None
 
     def __iter__(self) -> Iterator[Frame]:
         for batch in self.batches():
+            labels = (batch.types, batch.periodic, batch.sites.molecules, batch.sites.masses)
             for positions in batch.positions:
-                yield Frame(positions, batch.cell, batch.types, batch.periodic)
+                yield Frame(positions, batch.cell, *labels)
 
     def batches(self) -> Iterator[Batch]:
         """The same frames, many at a time where the source stores them as one array."""
+        batches, region = self._settled(), OpenRegion(self.name)
+        centres = self._choice.centres
+        for batch in batches if self._geometry.sizes_open_edges else region.fit(batches):
+            if region.warnings:
+                self._notes.update(dict.fromkeys(region.warnings.values()))
+            try:
+                chosen = centres.apply(batch) if centres else batch
+            except InputError as error:
+                raise InputError(f"{self.name}: frame {batch.numbers[0]}: {error}") from error
+            yield chosen
+
+    def _settled(self) -> Iterator[Batch]:
         wanted = self._wanted()
-        seen, found = 0, False
-        for pending in self._pending():
+        seen, found, previous = 0, False, None
+        for file, pending in self._pending(wanted.stop):
             before = len(range(wanted.start, seen, wanted.step))
             chosen = wanted[before : len(range(wanted.start, seen + pending.count, wanted.step))]
             if chosen:
                 raw = pending.load()
-                part = raw.positions[chosen.start - seen : chosen[-1] - seen + 1 : chosen.step]
-                if part.size:
-                    found = True
-                    yield self._checked(replace(raw, positions=part), chosen)
-                else:
+                if len(chosen) < pending.count:
+                    rows = slice(chosen.start - seen, chosen[-1] - seen + 1, chosen.step)
+                    raw = replace(raw, positions=raw.positions[rows])
+                batch = self._checked(raw, chosen, file, file is not previous)
+                if batch is None:
                     self._notes["frames with no particles were left out"] = None
+                else:
+                    found, previous = True, file
+                    yield batch
             seen += pending.count
             if seen >= wanted.stop:
                 break
@@ -89,33 +123,52 @@ class Trajectory:
         if min(self._frames.start or 0, self._frames.stop or 0) < 0:
             if isinstance(self._source, Iterator):
                 raise InputError("an iterator's frames cannot be counted from the end")
-            total = sum(pending.count for pending in self._pending())
+            total = sum(pending.count for _, pending in self._pending(total))
         return range(total)[self._frames]
 
-    def _pending(self) -> Iterator[Pending]:
-        if self.path is None:
-            return read_objects(self._source, self._dim)
-        kind, options = FORMATS[str(self._format)], {"dim": self._dim, "columns": self._columns}
-        return kind.read(self.path, **{name: options[name] for name in kind.options})
+    def _pending(self, stop: int) -> Iterator[tuple[FrameFile | None, Pending]]:
+        if not self._files:
+            yield from ((None, pending) for pending in read_objects(self._source, self._dim))
+        for file in self._files:
+            for pending in file.read(stop):
+                stop -= pending.count
+                yield file, pending
 
-    def _checked(self, raw: RawFrames, indices: range) -> Batch:
+    def _checked(
+        self, raw: RawFrames, numbers: range, file: FrameFile | None, starts_file: bool
+    ) -> Batch | None:
+        name = file.path if file else self.name
+        if not raw.positions.size:
+            return None
         if raw.positions.dtype.kind not in "fiu":
-            raise InputError(f"{self.name}: positions are {raw.positions.dtype}, not real numbers")
-        if not np.isfinite(raw.positions).all():
+            raise InputError(f"{name}: positions are {raw.positions.dtype}, not real numbers")
+        farthest = max(float(raw.positions.max()), -float(raw.positions.min()))
+        if not math.isfinite(farthest):
             frame, particle, _ = np.argwhere(~np.isfinite(raw.positions))[0]
-            place = f"{self.name}: frame {indices[frame]}, particle {particle}"
+            place = f"{name}: frame {numbers[frame]}, particle {particle}"
             raise InputError(f"{place}: a coordinate is not finite")
         self._notes.update(dict.fromkeys(raw.warnings))
         try:
-            batch = self._geometry.settle(
-                raw if self._types is None else replace(raw, types=self._types)
-            )
+            raw = self._chosen(raw)
+            if not raw.positions.size:
+                return None
+            batch = self._geometry.settle(raw, farthest, numbers, starts_file)
         except InputError as error:
-            raise InputError(f"{self.name}: frame {indices[0]}: {error}") from error
-        if self._format == "table" and all(batch.periodic) and not self._geometry.boundary:
+            raise InputError(f"{name}: frame {numbers[0]}: {error}") from error
+        if file and file.format == "table" and all(batch.periodic) and not self._geometry.boundary:
             note = "the box was taken as periodic: for a field of view, give --boundary open"
             self._notes[note] = None
         return batch
+
+    def _chosen(self, raw: RawFrames) -> RawFrames:
+        choice, n = self._choice, raw.positions.shape[1]
+        if choice.topology:
+            raw = choice.topology.apply(raw)
+        if choice.types is not None:
+            raw = replace(raw, types=choice.types)
+        if raw.types is not None and np.shape(raw.types) != (n,):
+            raise InputError(f"there are {np.size(raw.types)} types for {n} particles")
+        return choice.selection.apply(raw) if choice.selection else raw
 
 
 def read_frames(
@@ -129,16 +182,28 @@ def read_frames(
     columns: Sequence[int] | None = None,
     frame_column: int | None = None,
     type_column: int | None = None,
+    topology: str | os.PathLike[str] | None = None,
+    select: str | int | Sequence[str | int] | None = None,
+    centres: bool = False,
 ) -> Trajectory:
     """Open a trajectory for streaming.
 
-    `source` is a path, an array of shape (N, d) or (frames, N, d), a `Frame`, ASE Atoms, an
-    MDAnalysis Universe or AtomGroup, or an iterable of frames. `box`, `dim`, `boundary`
-    ("periodic" or "open") and `types` replace what the source states. `frames` selects as a
-    slice does. The three column arguments count from 1, and apply to text tables.
+    `source` is a path or a list of paths, an array of shape (N, d) or (frames, N, d), a `Frame`,
+    ASE Atoms, an MDAnalysis Universe or AtomGroup, or an iterable of frames. `box`, `dim`,
+    `boundary` ("periodic" or "open") and `types` replace what the source states. `frames` selects
+    as a slice does. The three column arguments count from 1, and apply to text tables.
+
+    `topology` is a file of names, masses and molecules. `select` keeps only the particles of these
+    types or names. `centres` puts the centre of mass of each molecule in place of its atoms.
     """
     frames = frames or slice(None)
     if not isinstance(frames, slice) or (frames.step is not None and frames.step < 1):
         raise InputError(f"frames must be a slice with a positive step, not {frames}")
     chosen = Columns(None if columns is None else tuple(columns), frame_column, type_column)
-    return Trajectory(source, Geometry(box, dim, boundary), dim, frames, chosen, types)
+    choice = Choice(
+        None if topology is None else Topology(Path(topology)),
+        types,
+        None if select is None else Selection(select),
+        Centres() if centres else None,
+    )
+    return Trajectory(source, Geometry(box, dim, boundary), dim, frames, chosen, choice)

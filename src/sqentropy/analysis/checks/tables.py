@@ -21,6 +21,7 @@ from sqentropy.io.structure_table import StructureTable
 _LEVEL_TOLERANCE = 0.008
 _GAP_SHARE = 0.01
 _NOISE_SHARE = 0.02
+_UPTURN = 3.0
 # A liquid's first peak is under 5 or so, and at least a twentieth of its position wide.
 _CRYSTAL_HEIGHT = 8.0
 _CRYSTAL_WIDTH = 0.03
@@ -50,6 +51,12 @@ def check_structure_curve(curve: Curve, tail: Tail) -> Iterator[str]:
             f"low q is missing: the gap below q = {q[0]:.3g} is left out, and would add about "
             f"{gap:.2g} if S stayed at {s[0]:.3g}"
         )
+    upturn = curve.terms[np.minimum.accumulate(s) > 1].sum()
+    if s[0] > _UPTURN and s.min() < 1 and -upturn > _NOISE_SHARE * abs(curve.terms.sum()):
+        yield (
+            f"S rises to {s[0]:.3g} at small q, which adds {upturn:.2g}: if that is forward "
+            "scattering, or the shape of the sample, cut it off with --q-min"
+        )
     if not tail.converged:
         advice = "the range is too short, or noise or a wrong level dominates its end"
         yield not_converged("q_max", q[-1], tail.value, advice)
@@ -61,7 +68,8 @@ def check_structure_curve(curve: Curve, tail: Tail) -> Iterator[str]:
     if peak and (s[peak] > _CRYSTAL_HEIGHT or (s[peak] > 2 and _is_narrow(curve, peak))):
         yield bragg_peaks(q[peak], s[peak])
     if peak and s[:peak].min() < 0.7 and q[peak] * curve.spacing < _LEAST_PEAK_Q:
-        yield _about_density(f"the density looks too high for a first peak at q = {q[peak]:.3g}")
+        sign = _about_density(f"the density looks too high for a first peak at q = {q[peak]:.3g}")
+        yield f"{sign}, and that q is 2π over a wavelength"
     if (lowest := _least_smoothed_transform(curve)) < -1:
         yield _about_density(f"the density is too low for this S(q), as g(0) would be {lowest:.3g}")
 

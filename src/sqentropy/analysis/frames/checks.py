@@ -10,7 +10,6 @@ from scipy.special import digamma, gammainccinv
 from sqentropy.analysis.checks.messages import STEALTHY_MODES, STEALTHY_S, bragg_peaks, stealthy
 from sqentropy.analysis.frames.speckle import Noise, Speckle
 from sqentropy.analysis.frames.spectrum import Spectrum
-from sqentropy.core.frames import Batch
 
 # A peak is no liquid's if it passes the first height, and the second even allowing for speckle.
 _CRYSTAL_PEAK = 10.0
@@ -20,15 +19,6 @@ _PATCHES_PER_AXIS = 8
 _ANISOTROPY_SHARE = 0.03
 _NEGLIGIBLE = 0.005
 _SIGNIFICANT = 4.0  # standard errors
-
-
-def check_coincidence(batch: Batch) -> Iterator[str]:
-    points = batch.positions[0]
-    if repeats := len(points) - len(np.unique(points, axis=0)):
-        yield (
-            f"{repeats} particles of the first frame lie exactly on others, which makes the "
-            "formula diverge: look for repeated rows, merged frames or rounded positions"
-        )
 
 
 def check_presence(spectrum: Spectrum, frames: int) -> Iterator[str]:

@@ -71,4 +71,5 @@ def _converged(pilot: Sequence[Batch], species: Species, q_max: float) -> bool:
     terms = StructureFormula(total, survey.spectrum.noise(), None, False).terms(total)
     tail = estimate_tail(terms.grid, terms.terms, q_max, terms.variances)
     # Only in a dilute system can the cutoff still lie among the core's first nodes.
-    return tail.converged and not (tail.may_revive and terms.terms.sum() > _DILUTE_ENTROPY)
+    settled = tail.converged or tail.within_noise
+    return settled and not (tail.may_revive and terms.terms.sum() > _DILUTE_ENTROPY)

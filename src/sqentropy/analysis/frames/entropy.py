@@ -1,7 +1,8 @@
 """Excess entropy from particle positions."""
 
 import math
-from collections.abc import Iterator, Sequence
+import os
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
@@ -9,8 +10,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from sqentropy.analysis.checks.frames.rounding import unrounded
+from sqentropy.analysis.checks.frames.watcher import Watcher
 from sqentropy.analysis.checks.options import AVERAGES, METHODS, check_choice, check_positive
-from sqentropy.analysis.frames.checks import check_coincidence
 from sqentropy.analysis.frames.cutoff import choose_q_max, starting_q_max, take_pilot
 from sqentropy.analysis.frames.evaluation import evaluate
 from sqentropy.analysis.frames.pairs import Pairs
@@ -20,8 +22,10 @@ from sqentropy.analysis.frames.survey import Survey
 from sqentropy.analysis.frames.whole_frames import WholeFrames
 from sqentropy.analysis.result import EntropyResult
 from sqentropy.core.errors import InputError
+from sqentropy.core.frames import Batch
 from sqentropy.core.progress import progress_bar
 from sqentropy.estimators.catalog import those_that_read
+from sqentropy.io.compact_cells import with_compact_cells
 from sqentropy.io.trajectory import Trajectory, read_frames
 
 
@@ -40,6 +44,9 @@ def trajectory_entropy(
     columns: Sequence[int] | None = None,
     frame_column: int | None = None,
     type_column: int | None = None,
+    topology: str | os.PathLike[str] | None = None,
+    select: str | int | Sequence[str | int] | None = None,
+    centres: bool = False,
     progress: bool = True,
 ) -> EntropyResult:
     """The excess entropy per particle of one frame or many, which are streamed.
@@ -49,8 +56,8 @@ def trajectory_entropy(
     partial structure factors, and the reference is the ideal mixture. `average` says whether S is
     averaged over thin "shells" or kept by "modes".
 
-    `source` is a path, an array, a `Frame`, an ASE or MDAnalysis object, or an iterable of frames.
-    It and the arguments from `box` to `type_column` go to `read_frames`.
+    `source` is a path or a list of paths, an array, a `Frame`, an ASE or MDAnalysis object, or an
+    iterable of frames. It and the arguments from `box` to `centres` go to `read_frames`.
 
     `method` is "structure_factor", "green", "hernando", "copula" or "gif". Without `q_max`, a
     cutoff is chosen from the data. With `progress`, a bar is shown on a terminal.
@@ -70,6 +77,9 @@ def trajectory_entropy(
         columns=columns,
         frame_column=frame_column,
         type_column=type_column,
+        topology=topology,
+        select=select,
+        centres=centres,
     )
     with _naming(trajectory):
         return _analyse(trajectory, q_max, method, by_type, average, progress)
@@ -81,7 +91,7 @@ def _naming(trajectory: Trajectory) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if trajectory.path is None or str(error).startswith(trajectory.name):
+        if not trajectory.paths or str(error).startswith(tuple(map(str, trajectory.paths))):
             raise
         message = str(error).replace("lower q_max", "lower --q-max")
         raise InputError(f"{trajectory.name}: {message}") from error
@@ -95,8 +105,9 @@ def _analyse(
     average: str,
     progress: bool,
 ) -> EntropyResult:
-    batches = trajectory.batches()
-    pilot = [next(batches)] if q_max else take_pilot(batches)
+    watcher = Watcher(by_type)
+    rest = watcher.watch(with_compact_cells(trajectory.batches()))
+    pilot = take_pilot(rest)
     first = pilot[0]
     species = Species(first, by_type)
     held = WholeFrames(first, method) if method in those_that_read("configurations") else None
@@ -106,8 +117,9 @@ def _analyse(
     q_max = float(q_max or starting_q_max(first, species))
     pairs = Pairs(first, len(species)) if method in those_that_read("pairs") else None
     survey = Survey(species, Spectrum(first.cell, q_max, len(species), average), pairs)
+    batches: Iterable[Batch] = chain(pilot, rest)
     with progress_bar("frames", None, " frames", progress) as bar:
-        for batch in chain(pilot, batches):
+        for batch in unrounded(pilot, batches) if pairs else batches:
             if held:
                 held.add(batch)
             survey.add(batch)
@@ -115,8 +127,8 @@ def _analyse(
     if held:
         result = _from_whole_frames(held, method, evaluate(survey, "structure_factor", average))
     else:
-        result = evaluate(survey, method, average)
-    warnings = (*trajectory.warnings, *check_coincidence(first), *result.warnings)
+        result = evaluate(survey, method, average, watcher.bonded)
+    warnings = (*trajectory.warnings, *watcher.warnings(), *result.warnings)
     return replace(result, warnings=warnings)
 
 

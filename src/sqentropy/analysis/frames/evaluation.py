@@ -18,7 +18,7 @@ from sqentropy.estimators.formulas.terms import Formula, Terms
 _BLOCKS_FOR_DRIFT = 16
 
 
-def evaluate(survey: Survey, method: str, average: str) -> EntropyResult:
+def evaluate(survey: Survey, method: str, average: str, bonded: bool = False) -> EntropyResult:
     """Apply a closed formula: "structure_factor", "green" or "hernando"."""
     total, spectrum, noise = survey.blocks.total(), survey.spectrum, survey.spectrum.noise()
     frames, particles = int(total["frames"]), float(total["particles"].sum())
@@ -59,13 +59,18 @@ def evaluate(survey: Survey, method: str, average: str) -> EntropyResult:
         r_max, part = float(survey.pairs.edges[-1]), parts["gr"]
         beyond = estimate_tail(part.grid, part.terms, r_max, part.variances)
         # In a closed box g levels off up to 1/N away from 1, which is no tail.
-        if not beyond.converged and -beyond.value > frames / particles:
+        if not (beyond.converged or beyond.within_noise) and -beyond.value > frames / particles:
             warnings.append(not_converged("r_max", r_max, beyond.value, "g(r) has not settled"))
     if "sq" in parts:
         beyond = estimate_tail(shown.grid, curve.terms, spectrum.q_max, shown.variances)
         tail = beyond.value
         if not beyond.converged:
-            warnings.append(not_converged("q_max", spectrum.q_max, tail, "raise --q-max"))
+            advice = "raise --q-max"
+            if bonded:
+                advice = "with bonded sites it never will, so use --select or --centres"
+            elif beyond.within_noise:
+                advice = "noise could account for that, so use more frames, or raise --q-max"
+            warnings.append(not_converged("q_max", spectrum.q_max, tail, advice))
     warnings += check_presence(spectrum, frames)
     warnings += check_modes(spectrum, noise, curve.spacing)
     if average == "shells" and "sq" in parts:

@@ -1,5 +1,6 @@
 """Sample sheets: a row per file, with its control value and the options of its analysis."""
 
+import glob
 import hashlib
 import json
 import math
@@ -15,7 +16,7 @@ from sqentropy.core.boxes import cell_matrix
 from sqentropy.core.errors import InputError
 from sqentropy.core.frames import frame_range
 from sqentropy.io.geometry import BOUNDARIES, box_matrix
-from sqentropy.io.structure_table import KINDS
+from sqentropy.io.tables.columns import KINDS
 from sqentropy.io.tables.dialect import Dialect
 from sqentropy.io.tables.named_columns import read_records
 from sqentropy.io.text import quoted
@@ -96,6 +97,9 @@ _FOR_TRAJECTORIES = {
     "frames": _frames,
     "frame_column": _counting_number,
     "type_column": _counting_number,
+    "topology": str,
+    "select": lambda cell: cell.replace(",", " ").split(),
+    "centres": _flag,
 }
 _OPTIONS: dict[str, Any] = {**_FOR_BOTH, **_FOR_TABLES, **_FOR_TRAJECTORIES}
 _REQUIRED = ("file", "control")
@@ -106,12 +110,21 @@ _COLUMNS = (*_REQUIRED, "series", *_OPTIONS)
 class SheetRow:
     """A row with a density is a table, and any other a trajectory."""
 
-    file: Path
+    files: tuple[Path, ...]
     name: str
     """The file as the sheet spells it."""
     control: float
     series: str
     options: dict[str, Any]
+    topology: Path | None = None
+
+    @property
+    def file(self) -> Path:
+        return self.files[0]
+
+    @property
+    def inputs(self) -> tuple[Path, ...]:
+        return (*self.files, self.topology) if self.topology else self.files
 
     @property
     def key(self) -> str:
@@ -121,7 +134,9 @@ class SheetRow:
 
     def to_json(self) -> str:
         """All that the analysis depends on, so not the control value or the series."""
-        job = {"key": self.key, "file": str(self.file), "options": self.options}
+        files = list(map(str, self.files))
+        options = self.options | ({"topology": str(self.topology)} if self.topology else {})
+        job = {"key": self.key, "file": files if files[1:] else files[0], "options": options}
         return json.dumps(job, sort_keys=True)
 
 
@@ -163,7 +178,7 @@ def _row(cells: dict[str, str], folder: Path) -> SheetRow:
         except InputError as error:
             raise InputError(f"column {name}: {error}") from error
 
-    file = parsed("file", lambda cell: _find(cell, folder))
+    files = parsed("file", lambda cell: _find_all(cell, folder))
     options = {name: parsed(name, _OPTIONS[name]) for name in cells if name in _OPTIONS}
     options = {name: value for name, value in options.items() if value is not None}
     is_table = "density" in options
@@ -173,7 +188,23 @@ def _row(cells: dict[str, str], folder: Path) -> SheetRow:
         if not is_table and name in _FOR_TABLES:
             raise InputError(f"column density: the cell is empty, but {name} is only for tables")
     series = " ".join(cells.get("series", "").split())
-    return SheetRow(file, cells["file"], parsed("control", _number), series, options)
+    if is_table and len(files) > 1:
+        raise InputError(f"column file: matches {len(files)} files, but a table is one")
+    topology = parsed("topology", lambda cell: _find(cell, folder)) if "topology" in cells else None
+    return SheetRow(files, cells["file"], parsed("control", _number), series, options, topology)
+
+
+def _find_all(name: str, folder: Path) -> tuple[Path, ...]:
+    """A * stands for any text, unless a file has it in its name."""
+    try:
+        return (_find(name, folder),)
+    except InputError:
+        if "*" in name:
+            pattern = Path("*".join(map(glob.escape, re.split(r"\*+", name))))
+            found = (folder / pattern.anchor).glob(str(pattern.relative_to(pattern.anchor)))
+            if files := sorted(file.resolve() for file in found if file.is_file()):
+                return tuple(files)
+        raise
 
 
 def _find(name: str, folder: Path) -> Path:

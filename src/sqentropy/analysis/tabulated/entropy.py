@@ -47,7 +47,7 @@ def table_entropy(
     "gr", and `columns` count from 1.
     """
     check_positive(q_min=q_min, q_max=q_max, r_max=r_max)
-    with opened_table(source, density, dim, kind, columns) as table:
+    with opened_table(source, density, dim, kind, columns, q_max or r_max) as table:
         if table.kind == "gr":
             if q_min or q_max:
                 raise InputError("a table of g(r) has no q range: use --r-max")
@@ -63,9 +63,7 @@ def _rows(table: StructureTable, keep: NDArray[np.bool_], note: str = "") -> Str
             f"fewer than {MIN_ROWS} rows lie in the range chosen; the table covers "
             f"{table.x[0]:g} to {table.x[-1]:g}"
         )
-    errors = None if table.errors is None else table.errors[keep]
-    warnings = (*table.warnings, note) if note else table.warnings
-    return replace(table, x=table.x[keep], y=table.y[keep], errors=errors, warnings=warnings)
+    return table.rows(keep, note)
 
 
 def _within(table: StructureTable, low: float | None, high: float | None) -> StructureTable:

@@ -1,6 +1,8 @@
 """The bound from configurations: fit on the first half of the frames, evaluate on the second."""
 
 import math
+import os
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -42,6 +44,9 @@ def trajectory_bound(
     source: Any,
     *,
     box: ArrayLike | None = None,
+    topology: str | os.PathLike[str] | None = None,
+    select: str | int | Sequence[str | int] | None = None,
+    centres: bool = False,
     seed: int = 0,
     effort: EffortName = "full",
     progress: bool = True,
@@ -55,15 +60,22 @@ def trajectory_bound(
         source: Positions of shape (K, N, d) in the order sampled, or anything else that
             `read_frames` takes or returns.
         box: d lengths or a matrix with an edge vector per row, if the frames state no box.
+        topology: A file of names, masses and molecules, as for `read_frames`.
+        select: The types or names of the particles to keep.
+        centres: Take the centres of molecules in place of their atoms.
         seed: Of the Monte Carlo runs.
         effort: "quick" takes seconds, "full" a minute or two, "long" five times that.
         progress: Show progress bars on a terminal.
     """
     budget, rng = named_effort(effort), generator(seed)
     opened = isinstance(source, Trajectory)
-    if opened and box is not None:
-        raise InputError("give the box to read_frames, which opened these frames")
-    sample = sample_frames(source if opened else read_frames(source, box=box), progress)
+    if opened and (centres or any(option is not None for option in (box, topology, select))):
+        raise InputError(
+            "give the box and the choice of particles to read_frames, which opened these frames"
+        )
+    if not opened:
+        source = read_frames(source, box=box, topology=topology, select=select, centres=centres)
+    sample = sample_frames(source, progress)
     with threadpool_limits(1):
         return _bound(sample, rng, budget, progress)
 

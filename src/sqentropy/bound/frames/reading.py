@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sqentropy.analysis.checks.frames.watcher import Watcher
 from sqentropy.bound.model.basis import REACH
 from sqentropy.bound.model.reweighting import Array
 from sqentropy.core.errors import InputError
 from sqentropy.core.frames import Batch
 from sqentropy.core.progress import progress_bar
+from sqentropy.io.compact_cells import with_compact_cells
 from sqentropy.io.trajectory import Trajectory
 
 MAX_PARTICLES = 200_000
@@ -38,8 +40,9 @@ def sample_frames(trajectory: Trajectory, progress: bool) -> FrameSample:
     fractions: list[Array] = []
     cells: list[Array] = []
     seen, stride, n, mixed = 0, 1, 0, False
+    watcher = Watcher()
     with progress_bar("reading", None, "frame", progress) as bar:
-        for batch in trajectory.batches():
+        for batch in watcher.watch(with_compact_cells(trajectory.batches())):
             count, particles, dim = batch.positions.shape
             n = n or particles
             _check(batch, n, trajectory.name)
@@ -54,7 +57,7 @@ def sample_frames(trajectory: Trajectory, progress: bool) -> FrameSample:
                 stride *= 2
             bar.update(count)
     mixture = "the particles' types were ignored: for a mixture the bound holds, but is loose"
-    warnings = (*trajectory.warnings, *[mixture] * mixed)
+    warnings = (*trajectory.warnings, *watcher.warnings(), *[mixture] * mixed)
     return FrameSample(np.concatenate(fractions), np.concatenate(cells), warnings)
 
 

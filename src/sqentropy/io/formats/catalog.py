@@ -7,7 +7,23 @@ from pathlib import Path
 
 from sqentropy.core.errors import InputError
 from sqentropy.core.frames import Pending
-from sqentropy.io.formats import arrays, gro, hoomd, lammps, tracking, xyz
+from sqentropy.io.formats import (
+    amber,
+    arrays,
+    ase_trajectory,
+    dcd,
+    gro,
+    gromacs,
+    hoomd,
+    lammps,
+    lammps_blocks,
+    lammps_data,
+    pdb,
+    tracking,
+    unreadable,
+    vasp,
+    xyz,
+)
 from sqentropy.io.tables.numbers import stream_text_table
 from sqentropy.io.text import first_bytes, open_text
 
@@ -20,10 +36,11 @@ class Format:
 
     title: str
     read: Callable[..., Iterator[Pending]]  # of the path, and of the `options` by name
-    magic: bytes | None = None
+    magic: bytes | tuple[bytes, ...] | None = None
     recognises: Callable[[list[str]], bool] | None = None
-    options: tuple[str, ...] = ()  # `dim` or `columns`, if the reader needs them
+    options: tuple[str, ...] = ()  # of `dim`, `columns` and `stop`, where the frames wanted end
     only_particles: bool = True  # no table of numbers could look like this
+    unit: str = ""  # of length, if the format fixes one
 
 
 # Text formats are tried in this order, and a file that none recognises is a table.
@@ -31,8 +48,16 @@ FORMATS = {
     "npy": Format("npy", arrays.read_npy, b"\x93NUMPY", options=("dim",), only_particles=False),
     "npz": Format("npz", arrays.read_npz, b"PK\x03\x04", options=("dim",), only_particles=False),
     "gsd": Format("GSD", hoomd.read_gsd, magic=b"\xdfe" * 4),
-    "lammps": Format("LAMMPS dump", lammps.read_lammps, recognises=lammps.recognises),
-    "gro": Format("GRO", gro.read_gro, recognises=gro.recognises),
+    "xtc": Format("XTC", gromacs.read_xtc, gromacs.XTC_MAGIC, options=("stop",), unit="nm"),
+    "trr": Format("TRR", gromacs.read_trr, gromacs.TRR_MAGIC, options=("stop",), unit="nm"),
+    "dcd": Format("DCD", dcd.read_dcd, dcd.MAGIC, options=("stop",)),
+    "netcdf": Format("Amber NetCDF", amber.read_netcdf, amber.MAGIC),
+    "ase": Format("ASE trajectory", ase_trajectory.read_ase, ase_trajectory.MAGIC),
+    "lammps": Format("LAMMPS dump", lammps.read_lammps, None, lammps.recognises, ("dim",)),
+    "data": Format("LAMMPS data", lammps_data.read_data, recognises=lammps_data.recognises),
+    "pdb": Format("PDB", pdb.read_pdb, recognises=pdb.recognises),
+    "vasp": Format("XDATCAR", vasp.read_vasp, recognises=vasp.recognises),
+    "gro": Format("GRO", gro.read_gro, recognises=gro.recognises, unit="nm"),
     "xyz": Format("XYZ", xyz.read_xyz, recognises=xyz.recognises, only_particles=False),
     "table": Format(
         "tracking table", tracking.read_tracking, options=("columns",), only_particles=False
@@ -45,10 +70,15 @@ def detect_format(path: str | Path) -> str:
     for name, kind in FORMATS.items():
         if kind.magic and start.startswith(kind.magic):
             return name
-    with open_text(path) as file:
-        head = list(islice(file, _HEAD_LINES))
+    unreadable.refuse_binary(path, start)
+    head = first_lines(path)
     found = (name for name, kind in FORMATS.items() if kind.recognises and kind.recognises(head))
     return next(found, "table")
+
+
+def first_lines(path: str | Path) -> list[str]:
+    with open_text(path) as file:
+        return list(islice(file, _HEAD_LINES))
 
 
 def refuse_trajectory(path: str | Path) -> str:
@@ -72,6 +102,9 @@ def is_trajectory(path: str | Path) -> bool:
         return not rising
     if found != "table":
         return True
+    unreadable.refuse_text(path, head := first_lines(path))
+    if lammps_blocks.recognises(head):
+        return False
     table = next(stream_text_table(path))
     if tracking.looks_like_curve(table):
         return False

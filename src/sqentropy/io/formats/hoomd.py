@@ -1,53 +1,69 @@
 """HOOMD-blue GSD files, through the gsd library."""
 
-import shutil
-import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sqentropy.core.errors import InputError
-from sqentropy.core.frames import Pending, RawFrames
-from sqentropy.io.text import is_compressed, open_bytes
+from sqentropy.core.frames import Pending, RawFrames, Sites
+from sqentropy.io.formats.libraries import bonded_groups, reporting
+from sqentropy.io.text import plain_file
 
-
-@contextmanager
-def _reporting(place: str) -> Iterator[None]:
-    try:
-        yield
-    except (RuntimeError, OSError, ValueError, IndexError, KeyError, MemoryError) as error:
-        raise InputError(f"{place}: truncated or damaged GSD data ({error})") from error
+_DEFAULT_BOX = [1, 1, 1, 0, 0, 0]
 
 
 def read_gsd(path: Path) -> Iterator[Pending]:
     import gsd.hoomd
 
-    with ExitStack() as stack:
-        plain = path
-        if is_compressed(path):  # the library needs a file that it can seek in
-            plain = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "frames.gsd"
-            with open_bytes(path) as source, plain.open("wb") as copy:
-                shutil.copyfileobj(source, copy)
-        with _reporting(f"{path}: the index of frames"):
-            trajectory = stack.enter_context(gsd.hoomd.open(str(plain)))
-        for index in range(len(trajectory)):
-            yield Pending(partial(_load, trajectory, index, path))
+    with plain_file(path) as plain:
+        with reporting(f"{path}: the index of frames", "GSD"):
+            trajectory = gsd.hoomd.open(str(plain))
+        with trajectory:
+            with reporting(f"{path}: frame 0", "GSD"):
+                step = float(trajectory[0].configuration.step) if len(trajectory) else None
+            for index in range(len(trajectory)):
+                yield Pending(partial(_load, trajectory, index, path), time=step)
 
 
 def _load(trajectory: Any, index: int, path: Path) -> RawFrames:
-    with _reporting(f"{path}: frame {index}"):
+    with reporting(f"{path}: frame {index}", "GSD"):
         return from_hoomd(trajectory[index])
 
 
 def from_hoomd(frame: Any) -> RawFrames:
-    lx, ly, lz, xy, xz, yz = np.asarray(frame.configuration.box, dtype=float)
+    particles, box = frame.particles, frame.configuration.box
+    lx, ly, lz, xy, xz, yz = box = np.asarray(_DEFAULT_BOX if box is None else box, dtype=float)
     dim = 2 if lz == 0 else int(frame.configuration.dimensions or 3)
-    cell = np.array([[lx, 0, 0], [xy * ly, ly, 0], [xz * lz, yz * lz, lz]])
-    particles = frame.particles
+    positions = np.asarray(particles.position)[None, :, :dim]
+    cell = np.array([[lx, 0, 0], [xy * ly, ly, 0], [xz * lz, yz * lz, lz]])[:dim, :dim]
+    # The library gives a unit cube for a box that was never stored.
+    unset = box.tolist() == _DEFAULT_BOX and positions.size and np.ptp(positions, 1).max() > 1.001
     named = particles.types is not None and particles.typeid is not None
-    types = np.array(particles.types)[particles.typeid] if named else None
-    return RawFrames(np.asarray(particles.position)[None, :, :dim], cell[:dim, :dim], types)
+    diameters = particles.diameter
+    sites = Sites(
+        molecules=_molecules(frame, positions.shape[1]),
+        masses=None if particles.mass is None else np.asarray(particles.mass),
+        radii=None if diameters is None else np.asarray(diameters) / 2,
+    )
+    return RawFrames(
+        positions,
+        None if unset else cell,
+        np.array(particles.types)[particles.typeid] if named else None,
+        box_request="the frames store none, and do not fit the unit cube that stands in for it",
+        sites=sites,
+    )
+
+
+def _molecules(frame: Any, n: int) -> NDArray[Any] | None:
+    """The groups that bonds, constraints or rigid bodies join."""
+    groups = (frame.bonds.group, frame.constraints.group)
+    links = [np.reshape(group, (-1, 2)) for group in groups if group is not None]
+    if frame.particles.body is not None:
+        body = np.asarray(frame.particles.body)
+        members = np.flatnonzero(body != -1)
+        _, firsts, places = np.unique(body[members], return_index=True, return_inverse=True)
+        links.append(np.column_stack([members, members[firsts][places]]))
+    return bonded_groups(np.concatenate(links).astype(int), n) if any(map(len, links)) else None

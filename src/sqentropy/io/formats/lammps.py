@@ -3,31 +3,35 @@
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.core.frames import Pending, RawFrames
-from sqentropy.io.formats.rows import LineReader, Rows, line_error
+from sqentropy.core.frames import Pending, RawFrames, Sites
+from sqentropy.io.formats.rows import LineReader, Rows, is_count, line_error
 from sqentropy.io.text import open_text, quoted
 
 _COORDINATE_SUFFIXES = ("", "u", "s", "su")
 _TYPE_COLUMNS = ("type", "typelabel", "element")
+_SITE_COLUMNS = ("id", "mol", "mass", "radius", "diameter")
+# A box that is this many mean spacings deep along an axis with no column is not flat.
+_DEEP = 2.0
 
 
 def recognises(head: list[str]) -> bool:
     return "".join(head).lstrip().startswith("ITEM:")
 
 
-def read_lammps(path: Path) -> Iterator[Pending]:
+def read_lammps(path: Path, dim: int | None = None) -> Iterator[Pending]:
     with open_text(path) as file:
         reader = LineReader(file, path)
         while (text := reader.next_filled()) is not None:
-            yield _frame(reader, text)
+            yield _frame(reader, text, dim)
 
 
-def _frame(reader: LineReader, text: str) -> Pending:
-    count = box = None
+def _frame(reader: LineReader, text: str, dim: int | None) -> Pending:
+    count = box = step = None
     while (words := text.split())[:2] != ["ITEM:", "ATOMS"]:
         if words[0] != "ITEM:":
             raise reader.error(f"expected 'ITEM:' but found {quoted(text)}; is the count wrong?")
@@ -36,13 +40,14 @@ def _frame(reader: LineReader, text: str) -> Pending:
         elif words[1:3] == ["BOX", "BOUNDS"]:
             box = _box(reader, words[3:])
         elif words[1:2] in (["TIMESTEP"], ["TIME"], ["UNITS"]):
-            reader.expect(f"the value of {words[1]}")
+            value = reader.expect(f"the value of {words[1]}")
+            step = float(value) if words[1] == "TIMESTEP" and is_count(value) else step
         else:
             raise reader.error(f"{quoted(text)} is truncated, or no part of a dump of atoms")
         text = reader.expect("'ITEM: ATOMS'")
     if count is None or box is None:
         raise reader.error("the frame lacks 'ITEM: NUMBER OF ATOMS' or 'ITEM: BOX BOUNDS'")
-    return Pending(partial(_parse, reader.rows(count), words[2:], *box))
+    return Pending(partial(_parse, reader.rows(count), words[2:], *box, dim), time=step)
 
 
 def _box(reader: LineReader, flags: list[str]) -> tuple[NDArray[np.float64], tuple[bool, ...]]:
@@ -58,25 +63,69 @@ def _box(reader: LineReader, flags: list[str]) -> tuple[NDArray[np.float64], tup
     return np.array([[lx, 0, 0], [xy, ly, 0], [xz, yz, lz]]), periodic
 
 
-def _parse(
-    rows: Rows, names: list[str], cell: NDArray[np.float64], periodic: tuple[bool, ...]
-) -> RawFrames:
-    choices = [
-        (dim, suffix)
-        for dim in (3, 2, 1)
-        for suffix in _COORDINATE_SUFFIXES
-        if all(axis + suffix in names for axis in "xyz"[:dim])
-    ]
-    if not choices:
-        cause = f"no x, xu, xs or xsu among the columns {quoted(' '.join(names))}"
+def molecule_numbers(stated: NDArray[Any]) -> NDArray[Any] | None:
+    """LAMMPS gives 0 to atoms that are in no molecule. Each of those gets a number of its own."""
+    return np.where(stated == 0, -1 - np.arange(len(stated)), stated) if stated.any() else None
+
+
+def _coordinates(rows: Rows, names: list[str], cell: NDArray[np.float64]) -> list[str]:
+    """The column for each axis: all of one kind, if they can be."""
+    kinds = [[end for end in _COORDINATE_SUFFIXES if axis + end in names] for axis in "xyz"]
+    while kinds and not kinds[-1]:
+        kinds.pop()
+    listed = quoted(" ".join(names))
+    if not kinds or not all(kinds):
+        axis = "xyz"[kinds.index([]) if kinds else 0]
+        cause = f"no {axis}, {axis}u, {axis}s or {axis}su among the columns {listed}"
         raise line_error(rows.path, rows.first_line - 1, cause)
-    dim, suffix = choices[0]
+    if shared := [end for end in kinds[0] if all(end in ends for ends in kinds)]:
+        return [axis + shared[0] for axis in "xyz"[: len(kinds)]]
+    if np.any(cell - np.diag(cell.diagonal())):
+        cause = f"the columns {listed} mix kinds of coordinates, which a tilted box does not allow"
+        raise line_error(rows.path, rows.first_line - 1, cause)
+    return [axis + ends[0] for axis, ends in zip("xyz", kinds, strict=False)]
+
+
+def _check_depth(cell: NDArray[np.float64], dim: int, n: int) -> Iterator[str]:
+    lengths = np.abs(cell.diagonal())
+    for axis in range(dim, 3):
+        spacing = (lengths[: axis + 1].prod() / n) ** (1 / (axis + 1))
+        if lengths[axis] > _DEEP * spacing and lengths[axis] != 1:  # 1 is LAMMPS's default
+            name = "xyz"[axis]
+            yield (
+                f"the dump has no {name} column, but its box is deep along {name}. If the system "
+                f"is not flat, this is a projection and its entropy is wrong: dump {name} too. "
+                f"If it is flat, give --dim {dim}"
+            )
+            return
+
+
+def _parse(
+    rows: Rows,
+    names: list[str],
+    cell: NDArray[np.float64],
+    periodic: tuple[bool, ...],
+    given_dim: int | None,
+) -> RawFrames:
+    coordinates = _coordinates(rows, names, cell)
+    dim = len(coordinates)
     if not rows.lines:
         return RawFrames(np.empty((1, 0, dim)))
-    positions = rows.numbers([names.index(axis + suffix) for axis in "xyz"[:dim]], len(names))
-    cell = cell[:dim, :dim]
-    if "s" in suffix:
-        positions = positions @ cell
-    labelled = [names.index(name) for name in _TYPE_COLUMNS if name in names]
-    types = rows.labels(labelled[0]) if labelled else None
-    return RawFrames(positions[None], cell, types, periodic[:dim])
+    warnings = () if given_dim else tuple(_check_depth(cell, dim, len(rows.lines)))
+    extras = [name for name in _SITE_COLUMNS if name in names]
+    values = rows.numbers([names.index(name) for name in coordinates + extras], len(names))
+    positions, cell = values[:, :dim], cell[:dim, :dim]
+    if any(scaled := ["s" in name for name in coordinates]):
+        positions = np.where(scaled, positions @ cell, positions)
+    column = dict(zip(extras, values.T[dim:], strict=True))
+    labels = {name: rows.labels(names.index(name)) for name in _TYPE_COLUMNS if name in names}
+    sites = Sites(
+        ids=column.get("id"),
+        molecules=molecule_numbers(column["mol"]) if "mol" in column else None,
+        masses=column.get("mass"),
+        radii=column["diameter"] / 2 if "diameter" in column else column.get("radius"),
+        elements=labels.get("element"),
+        other_names=labels.get("typelabel"),
+    )
+    types = next(iter(labels.values()), None)
+    return RawFrames(positions[None], cell, types, periodic[:dim], "", warnings, sites)

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from sqentropy.core.errors import InputError
-from sqentropy.core.frames import Frame, Pending, RawFrames
+from sqentropy.core.frames import Frame, Pending, RawFrames, Sites
 from sqentropy.io.formats.arrays import frame_shape, split_array
+from sqentropy.io.formats.ase_trajectory import from_atoms
 from sqentropy.io.formats.hoomd import from_hoomd
+from sqentropy.io.formats.mdanalysis import from_step, read_group
 
 _PLACE = "the frames given"
 
@@ -20,9 +22,7 @@ def read_objects(source: Any, dim: int | None) -> Iterator[Pending]:
         _refuse_masked(source)
         yield from split_array(source, dim, _PLACE)
     elif hasattr(source, "universe"):
-        group = source.atoms if hasattr(source, "trajectory") else source
-        for step in source.universe.trajectory:
-            yield Pending(partial(_from_group, group, step))
+        yield from read_group(source)
     elif _is_frame(source):
         yield Pending(partial(_from_frame, source))
     elif _is_nested_numbers(source):
@@ -30,6 +30,9 @@ def read_objects(source: Any, dim: int | None) -> Iterator[Pending]:
     elif isinstance(source, Iterable) and not hasattr(source, "columns"):
         for item in source:
             yield Pending(partial(_from_frame, item))
+    elif hasattr(source, "trajectory") and hasattr(source, "__getitem__"):  # sliced by ASE
+        for index in range(len(source)):
+            yield Pending(partial(_from_item, source, index))
     else:
         raise InputError(f"cannot take frames from a {type(source).__name__}: pass an array")
 
@@ -66,22 +69,25 @@ def _single(positions: Any) -> Any:
     return array.reshape(frame_shape(array.shape, None, _PLACE) if array.size else (1, 0, 3))
 
 
-def _from_group(group: Any, step: Any) -> RawFrames:
-    types = getattr(group, "types", None)
-    request = "the Universe has no dimensions"
-    return RawFrames(_single(group.positions), step.triclinic_dimensions, types, True, request)
+def _from_item(frames: Any, index: int) -> RawFrames:
+    return _from_frame(frames[index])
 
 
 def _from_frame(item: Any) -> RawFrames:
     if isinstance(item, Frame):
-        return RawFrames(_single(item.positions), item.cell, item.types, item.periodic)
+        positions = _single(item.positions)
+        known = {}
+        for name in ("molecules", "masses"):
+            if (values := getattr(item, name)) is not None:
+                known[name] = np.asarray(values)
+                if known[name].shape != positions.shape[1:2]:
+                    counts = f"{known[name].size} {name} for {positions.shape[1]} particles"
+                    raise InputError(f"{_PLACE}: there are {counts}")
+        return RawFrames(positions, item.cell, item.types, item.periodic, sites=Sites(**known))
     if hasattr(item, "get_chemical_symbols"):
-        periodic = tuple(map(bool, item.pbc))
-        return RawFrames(
-            _single(item.positions), item.cell.array, item.get_chemical_symbols(), periodic
-        )
+        return from_atoms(item)
     if hasattr(item, "triclinic_dimensions"):
-        return _from_group(item, item)
+        return from_step(item, item)
     if hasattr(item, "configuration"):
         return from_hoomd(item)
     return RawFrames(_single(item))

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from sqentropy.core.errors import InputError
-from sqentropy.core.frames import Pending, RawFrames
+from sqentropy.core.frames import Pending, RawFrames, Sites
 from sqentropy.io.tables.numbers import TextTable, stream_text_table
 
 _UNIT = r"(?:[\s_]*(?:[(\[].*[)\]]|px|pix|pixels?|[nuμm]m))?"
@@ -24,6 +24,7 @@ _FRAME_NAMES = (
     "t|time|position_t",
 )
 _TYPE_NAME = "type|species|element"
+_SIZE_NAME = re.compile(f"(?:radius|diameter){_UNIT}", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -106,17 +107,20 @@ def read_tracking(path: Path, columns: Columns) -> Iterator[Pending]:
     pieces = stream_text_table(path)
     first = next(pieces)
     coordinates, frame, kind, warnings = _choose(first, columns)
+    size = next((i for i, name in enumerate(first.names) if _SIZE_NAME.fullmatch(name)), None)
+    axes = ", ".join("xyz"[: len(coordinates)])
     # Rows come in any order. An unnamed database sorts them on disk, in bounded memory.
     with closing(sqlite3.connect("")) as store:
-        store.execute(f"CREATE TABLE spots (frame, kind, {', '.join('xyz'[: len(coordinates)])})")
+        store.execute(f"CREATE TABLE spots (frame, kind, size, {axes})")
         for piece in chain([first], pieces):
             split = piece.shape.dialect.split
             numbers = piece.numbers(coordinates + ([] if frame is None else [frame])).T.tolist()
             frames = [0] * len(piece.text) if frame is None else numbers.pop()
             kinds = ["" if kind is None else split(text)[kind] for text in piece.text]
+            sizes = [None] * len(kinds) if size is None else piece.values[:, size].tolist()
             store.executemany(
-                f"INSERT INTO spots VALUES (?, ?{', ?' * len(coordinates)})",
-                zip(frames, kinds, *numbers, strict=True),
+                f"INSERT INTO spots VALUES (?, ?, ?{', ?' * len(coordinates)})",
+                zip(frames, kinds, sizes, *numbers, strict=True),
             )
             warnings += piece.warnings
         ordered = store.execute("SELECT * FROM spots ORDER BY frame")
@@ -126,4 +130,7 @@ def read_tracking(path: Path, columns: Columns) -> Iterator[Pending]:
 
 def _parse(rows: list[Any], typed: bool, warnings: tuple[str, ...]) -> RawFrames:
     types = np.array([row[1] for row in rows]) if typed else None
-    return RawFrames(np.array([[row[2:] for row in rows]]), None, types, warnings=warnings)
+    sizes = np.array([row[2] for row in rows], dtype=float)  # only their spread is used
+    sites = Sites(radii=sizes if np.isfinite(sizes).any() else None)
+    positions = np.array([[row[3:] for row in rows]])
+    return RawFrames(positions, None, types, warnings=warnings, sites=sites)

@@ -2,17 +2,28 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.core.frames import Pending, RawFrames
+from sqentropy.core.frames import NO_SITES, Pending, RawFrames, Sites
+from sqentropy.io.formats.comment_box import comment_box
 from sqentropy.io.formats.rows import LineReader, Rows, finite_numbers, is_count, line_error
 from sqentropy.io.text import open_text, quoted
 
-_KEY_VALUE = re.compile(r"""(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)'|(\[[^=]*\]|\{[^}]*\}|\S+))""")
+_KEY_VALUE = re.compile(
+    r"""(?:"([^"]*)"|([^\s=,;#"']+))\s*=\s*"""
+    r"""(?:"((?:[^"\\]|\\.)*)"|'([^']*)'|(\[[^=]*\]|\{[^}]*\}|\S+))"""
+)
+_SITE_COLUMNS = {
+    "ids": ("id",),
+    "molecules": ("mol", "molid", "mol-id", "molecule", "molecule_id", "residuenumbers"),
+    "masses": ("mass", "masses"),
+    "radii": ("radius", "radii", "diameter"),
+}
 _FRACTION = re.compile(r"[-+]?(?:(?:\d+\.\d*|\.\d+)(?:[ed][-+]?\d+)?|\d+e[-+]?\d+)", re.IGNORECASE)
 _SAMPLED_ROWS = 50
 
@@ -34,9 +45,10 @@ def read_xyz(path: Path) -> Iterator[Pending]:
 def _parse(rows: Rows, comment: str) -> RawFrames:
     if not rows.lines:
         return RawFrames(np.empty((1, 0, 3)))
-    fields = {key.lower(): "".join(values) for key, *values in _KEY_VALUE.findall(comment)}
+    fields = _fields(comment, rows)
+    sites = NO_SITES
     if "properties" in fields:
-        label, columns, width = _declared_columns(fields["properties"], rows)
+        label, columns, width, sites = _declared_columns(fields["properties"], rows)
     else:
         label, columns, width = _plain_columns(rows)
     positions = rows.numbers(columns, width)
@@ -44,9 +56,20 @@ def _parse(rows: Rows, comment: str) -> RawFrames:
     if types is not None and _is_index(types.tolist()):
         types = None
     cell = _lattice(fields["lattice"], rows) if "lattice" in fields else None
+    if cell is None and "properties" not in fields:
+        cell = comment_box(comment, positions)
     flags = tuple(flag[0] in "Tt1" for flag in re.findall(r"\w+", fields.get("pbc", "")))
-    request = f"the comment line, {quoted(comment)}, has no Lattice"
-    return RawFrames(positions[None], cell, types, flags or True, box_request=request)
+    request = f"the comment line, {quoted(comment)}, has no Lattice and states no box clearly"
+    return RawFrames(positions[None], cell, types, flags or True, request, sites=sites)
+
+
+def _fields(comment: str, rows: Rows) -> dict[str, str]:
+    fields: dict[str, str] = {}
+    for in_quotes, bare, *values in _KEY_VALUE.findall(comment):
+        key, value = (in_quotes or bare).lower(), "".join(values)
+        if fields.setdefault(key, value) != value and key in ("lattice", "properties", "pbc"):
+            raise line_error(rows.path, rows.first_line - 1, f"has two different values of {key}")
+    return fields
 
 
 def _lattice(text: str, rows: Rows) -> NDArray[np.float64]:
@@ -58,7 +81,7 @@ def _lattice(text: str, rows: Rows) -> NDArray[np.float64]:
     return np.reshape(values, (3, 3) if len(values) == 9 else (2, 2))
 
 
-def _declared_columns(properties: str, rows: Rows) -> tuple[int | None, list[int], int]:
+def _declared_columns(properties: str, rows: Rows) -> tuple[int | None, list[int], int, Sites]:
     columns, width = {}, 0
     for name, size in re.findall(r"([^:]+):[SRIL]:([0-9]{1,4})", properties):
         columns[name.lower()] = list(range(width, width + int(size)))
@@ -68,7 +91,13 @@ def _declared_columns(properties: str, rows: Rows) -> tuple[int | None, list[int
         cause = f"Properties {quoted(properties)} has no pos"
         raise line_error(rows.path, rows.first_line - 1, cause)
     labels = [columns[name][0] for name in ("species", "type", "z", "element") if columns.get(name)]
-    return (labels[0] if labels else None), position, width
+    known = {}
+    for field, names in _SITE_COLUMNS.items():
+        if name := next((name for name in names if len(columns.get(name, ())) == 1), ""):
+            words = rows.labels(columns[name][0])
+            with suppress(ValueError):  # the column is of some other use
+                known[field] = words if field == "molecules" else words.astype(float)
+    return (labels[0] if labels else None), position, width, Sites(**known)
 
 
 def _plain_columns(rows: Rows) -> tuple[int | None, list[int], int]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from sqentropy.core.errors import InputError
 from sqentropy.io.tables.dialect import is_blank, plain
+from sqentropy.io.tables.quotes import whole_rows
 from sqentropy.io.text import open_text, quoted
 
 _NOTES = ("note", "remark", "comment", "description")
@@ -41,7 +42,7 @@ def read_records(
     and so are columns of notes.
     """
     with open_text(path) as file:
-        lines = list(file)
+        lines = list(whole_rows(file, path))
     try:
         header = _find_header(lines, required)
         if header is None:
@@ -78,7 +79,7 @@ def _record(names: Sequence[str], cells: Sequence[str], place: str) -> dict[str,
             continue
         if _UNDECODED.search(cell):
             raise InputError(f"{place}, column {name}: is not UTF-8: save the file as UTF-8")
-        if "\n" in cell:
+        if "\n" in cell and name != "series":
             raise InputError(f"{place}, column {name}: spans several lines: is a quote left open?")
         if cell and name:
             record[name] = cell

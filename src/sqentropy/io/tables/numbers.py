@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from sqentropy.core.errors import InputError
 from sqentropy.io.tables.dialect import is_blank, is_comment
+from sqentropy.io.tables.quotes import whole_rows
 from sqentropy.io.tables.shape import TableShape, detect_shape
 from sqentropy.io.text import is_cut_short, open_text, quoted
 
@@ -34,6 +35,8 @@ class TextTable:
     warnings: tuple[str, ...] = ()
     text: list[str] = field(default_factory=list)
     """The rows as written. Only the pieces from `stream_text_table` keep them."""
+    garbled: dict[int, tuple[int, str]] = field(default_factory=dict)
+    """Like `faults`, but passing over cells that are empty or nan."""
 
     @property
     def width(self) -> int:
@@ -54,12 +57,18 @@ class TextTable:
         if not 0 <= column < self.width:
             raise InputError(f"{self.path}: has no column {column + 1}, only 1 to {self.width}")
 
-    def numbers(self, columns: Sequence[int] | None = None) -> NDArray[np.float64]:
-        """These columns (counted from 0; by default all), refusing any cell that is not finite."""
+    def numbers(
+        self, columns: Sequence[int] | None = None, gaps: bool = False
+    ) -> NDArray[np.float64]:
+        """These columns (counted from 0; by default all), refusing any cell that is not finite.
+
+        With `gaps`, a cell may be empty or nan.
+        """
         chosen = list(range(self.width) if columns is None else columns)
         for column in chosen:
             self.check_column(column)
-        faults = [(*self.faults[column], column) for column in chosen if column in self.faults]
+        refused = self.garbled if gaps else self.faults
+        faults = [(*refused[column], column) for column in chosen if column in refused]
         if faults:
             line, cell, column = min(faults)
             cause = f"{quoted(cell)} is not a finite number" if cell else "the cell is empty"
@@ -79,6 +88,7 @@ def read_text_table(path: str | Path) -> TextTable:
         values=np.concatenate([piece.values for piece in pieces]),
         lines=np.concatenate([piece.lines for piece in pieces]),
         faults={column: fault for piece in pieces[::-1] for column, fault in piece.faults.items()},
+        garbled={column: cell for piece in pieces[::-1] for column, cell in piece.garbled.items()},
         warnings=tuple(warning for piece in pieces for warning in piece.warnings),
     )
     return _without_count_row(table)
@@ -95,7 +105,8 @@ def _without_count_row(table: TextTable) -> TextTable:
 
 def stream_text_table(path: str | Path) -> Iterator[TextTable]:
     """A table in consecutive pieces, for files that may not fit in memory."""
-    with open_text(path) as file:
+    with open_text(path) as opened:
+        file = whole_rows(opened, path)
         head = list(islice(file, _HEAD_LINES))
         while all(map(is_comment, head[-_HEAD_LINES // 2 :])) and (
             more := list(islice(file, _HEAD_LINES))
@@ -121,6 +132,7 @@ class _RowReader:
     def read(self, chunk: list[tuple[int, str]]) -> TextTable:
         rows = [row for row in chunk if not (is_blank(row[1]) or is_comment(row[1]))]
         faults: dict[int, tuple[int, str]] = {}
+        self._garbled: dict[int, tuple[int, str]] = {}
         values = self._read_clean([text for _, text in rows]) if rows and not self._footer else None
         if values is None:
             parsed = [cells for row in rows if (cells := self._read_row(*row, faults)) is not None]
@@ -128,7 +140,8 @@ class _RowReader:
             rows = rows[: len(values)]
         self._rows += len(rows)
         lines = np.array([line for line, _ in rows], dtype=np.int64)
-        return TextTable(self._path, self._shape, values, lines, faults, (), [t for _, t in rows])
+        texts = [text for _, text in rows]
+        return TextTable(self._path, self._shape, values, lines, faults, (), texts, self._garbled)
 
     def _read_clean(self, texts: list[str]) -> NDArray[np.float64] | None:
         """The fast way, for rows of nothing but finite numbers."""
@@ -163,6 +176,8 @@ class _RowReader:
         for column, value in enumerate(values[:width]):
             if value is None or not np.isfinite(value):
                 faults.setdefault(column, (line, cells[column]))
+                if cells[column] and (value is None or not np.isnan(value)):
+                    self._garbled.setdefault(column, (line, cells[column]))
         return values[:width]
 
     def finish(self, last: TextTable) -> tuple[str, ...]:
@@ -175,7 +190,10 @@ class _RowReader:
         if self._shape.announced:
             line, count = self._shape.announced
             mismatch = f"line {line} announces {count} rows, but there are {self._rows}"
-            if count > self._rows:
+            # Some programs count the header, or every line.
+            header = self._shape.start - line
+            with_header = header and count - self._rows in (header, header + 1, self._shape.start)
+            if count > self._rows and not with_header:
                 raise InputError(
                     f"{self._path}: truncated: {mismatch}; if it is no count, start it with #"
                 )

@@ -23,6 +23,7 @@ _HEADER_LINES = 6
 
 _HEADER_PREFIX = re.compile(r"\s*(?:#L\s|[#%!@/]+)\s*(?:(?:columns?|fields)\s*:)?", re.IGNORECASE)
 _NAME_WITH_UNIT = re.compile(r"\S+(?:\s*[(\[][^)\]]*[)\]]\S*)*")
+_GRACE_LABEL = re.compile(r'\s*@\s*([xy]axis|s\d+)\s+(?:label|legend)\s+"(.*)"')
 _INTEGER = re.compile(r"[-+]?[0-9]+")
 
 
@@ -70,6 +71,7 @@ def detect_shape(head: Sequence[str], path: str | Path) -> TableShape:
         width -= 1  # a separator that ends every row
     above = [line for line in head[:start] if not is_blank(line)][-_HEADER_LINES:]
     headers = tuple(names for line in above if (names := _header(line, dialect, width)))
+    headers = _axis_labels(head[:start], width) or headers
     if dialect.separator == "," and above and not headers and _commas_split_numbers(above, body):
         raise InputError(
             f"{path}: line {start + 1}: commas seem to mark both decimals and columns; "
@@ -141,6 +143,15 @@ def _is_faulty_row(row: Sequence[str], shape: tuple[bool, ...], usual: tuple[boo
         return len(usual) == 1 and is_missing(row[0])
     # "Temperature, 85" is a remark, but "n/a, 0.05" and "about 0.1, 0.05" are rows.
     return shape[0] or not usual[0] or is_missing(row[0]) or re.search(r"\d", row[0]) is not None
+
+
+def _axis_labels(above: Sequence[str], width: int) -> tuple[tuple[str, ...], ...]:
+    """The header that the commands of an xvg file amount to, if there are any."""
+    labels = {match[1]: match[2] for line in above if (match := _GRACE_LABEL.match(line))}
+    if "xaxis" not in labels:
+        return ()
+    curves = (f"{labels.get('yaxis', '')} {labels.get(f's{i}', '')}" for i in range(width - 1))
+    return ((labels["xaxis"], *map(str.strip, curves)),)
 
 
 def _header(line: str, dialect: Dialect, width: int) -> tuple[str, ...] | None:

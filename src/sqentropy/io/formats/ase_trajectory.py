@@ -1,0 +1,45 @@
+"""ASE's trajectory files and Atoms objects."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sqentropy.core.frames import Pending, RawFrames, Sites
+from sqentropy.io.formats.lammps import molecule_numbers
+from sqentropy.io.formats.libraries import reporting
+from sqentropy.io.text import plain_file
+
+MAGIC = (b"- of UlmASE-Trajectory", b"AFFormatASE-Trajectory")
+
+_TITLE = "ASE trajectory"
+
+
+def read_ase(path: Path) -> Iterator[Pending]:
+    from ase.io.trajectory import TrajectoryReader
+
+    with plain_file(path) as plain:
+        with reporting(str(path), _TITLE):
+            trajectory = TrajectoryReader(plain)
+        with trajectory:
+            for index in range(len(trajectory)):
+                yield Pending(partial(_load, trajectory, index, path))
+
+
+def _load(trajectory: Any, index: int, path: Path) -> RawFrames:
+    with reporting(f"{path}: frame {index}", _TITLE):
+        return from_atoms(trajectory[index])
+
+
+def from_atoms(atoms: Any) -> RawFrames:
+    lammps = atoms.arrays.get("mol-id")
+    molecules = atoms.arrays.get("residuenumbers") if lammps is None else molecule_numbers(lammps)
+    return RawFrames(
+        np.array(atoms.positions)[None],
+        np.array(atoms.cell.array),
+        atoms.get_chemical_symbols(),
+        tuple(map(bool, atoms.pbc)),
+        sites=Sites(molecules=molecules, masses=atoms.get_masses()),
+    )

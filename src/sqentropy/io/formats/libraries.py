@@ -1,0 +1,45 @@
+"""What the readers that call another library share."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sqentropy.core.errors import InputError
+
+
+@contextmanager
+def reporting(place: str, title: str) -> Iterator[None]:
+    """Turn a library's failure into a refusal. They raise errors of every class on bad files."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (InputError, ImportError):
+        raise
+    except Exception as error:
+        detail = " ".join(str(error).split())[:200] or type(error).__name__
+        raise InputError(f"{place}: truncated or damaged {title} data ({detail})") from error
+
+
+def cut_short(path: Path, whole: int) -> InputError:
+    advice = f": --frames :{whole} takes those before it" if whole else ""
+    return InputError(f"{path}: truncated or damaged in frame {whole}{advice}")
+
+
+def bonded_groups(bonds: NDArray[Any], n: int) -> NDArray[np.int32]:
+    """A number for each particle, which those joined by bonds share."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    links = coo_array((np.ones(len(bonds)), tuple(np.reshape(bonds, (-1, 2)).T)), shape=(n, n))
+    return connected_components(links, directed=False)[1]
+
+
+def runs(labels: list[str]) -> NDArray[np.intp]:
+    """A number for each run of equal labels. Residue numbers wrap round, so they will not do."""
+    values = np.array(labels)
+    return np.cumsum(np.r_[False, values[1:] != values[:-1]])
