@@ -1,12 +1,16 @@
-"""Time and peak memory of `sqentropy trajectory`, each run in a process of its own."""
+"""The cost of reading an XTC file, and the time and peak memory of `sqentropy trajectory`."""
 
 import json
 import subprocess
 import sys
 import tempfile
+from collections import deque
 from pathlib import Path
 
 import numpy as np
+
+from benchmarks.timing import Ratio, best_in_turns
+from sqentropy import read_frames
 
 _DENSITY = 0.8  # a liquid's, in particles per cubic diameter
 
@@ -42,6 +46,37 @@ def _write_dump(path: Path, frames: int, n: int) -> Path:
             file.write("ITEM: BOX BOUNDS pp pp pp\n" + f"0 {length}\n" * 3 + "ITEM: ATOMS x y z\n")
             np.savetxt(file, generator.uniform(0, length, (n, 3)), fmt="%.6f")
     return path
+
+
+def _write_xtc(path: Path, frames: int, n: int) -> Path:
+    from MDAnalysis.lib.formats.libmdaxdr import XTCFile
+
+    generator, length = np.random.default_rng(0), (n / 100) ** (1 / 3)  # as in water
+    with XTCFile(str(path), "w") as file:
+        for step in range(frames):  # the box breathes, as at constant pressure
+            box = np.eye(3) * length * generator.normal(1, 0.002)
+            file.write(generator.random((n, 3)) @ box, box, step, step, 1000)
+    return path
+
+
+def ratios(quick: bool) -> list[Ratio]:
+    """Reading may cost 1.5 times what the library takes, which is a speed-up of 0.67."""
+    import MDAnalysis
+
+    found = []
+    with tempfile.TemporaryDirectory() as folder:
+        for n in (1500, 30_000):
+            frames = (3_000_000 if quick else 15_000_000) // n
+            path = _write_xtc(Path(folder) / f"{n}.xtc", frames, n)
+
+            def library(path: Path = path) -> None:
+                with MDAnalysis.coordinates.XTC.XTCReader(str(path)) as reader:
+                    deque((step.positions for step in reader), 0)
+
+            seconds = best_in_turns([library, lambda path=path: deque(read_frames(path), 0)], 3)
+            work = f"reading an XTC file of {frames:,} frames of {n:,} atoms"
+            found.append(Ratio(work, "MDAnalysis alone", *seconds, round(1 / 1.5, 2), 1))
+    return found
 
 
 def report(quick: bool) -> list[str]:

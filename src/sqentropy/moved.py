@@ -95,6 +95,9 @@ MOVED = {
 
 # Under an old path, each old name: the module and the name that it has now.
 RENAMED = {
+    "analysis.frame_checks": {
+        "check_coincidence": "analysis.checks.frames.sites:check_coincidence"
+    },
     "bound.from_frames": {"inefficiency": "core.series:inefficiency"},
     "bound.pair_sums": {"box_widths": "core.boxes:box_widths"},
     "bound.solver": {"Model": "bound.model.solver:FittedModel"},

@@ -15,6 +15,7 @@ ARGON = 0.02125
         ("ar85K_yarnell_gr.csv", ARGON, {}, -3.435),
         ("ar85K_gp_posterior.txt", ARGON, {"columns": [4, 5], "kind": "sq-1"}, -4.005),
         ("ne42K.csv", 0.02477, {}, -1.206),
+        ("ne42K_gr.csv", 0.02477, {}, -1.171),
     ],
 )
 def test_tables(real_data, name, density, options, expected):
@@ -60,6 +61,30 @@ def test_trajectories(real_data, name, q_max, by_type, expected):
     assert result.excess_entropy == pytest.approx(expected, rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("name", "options", "expected"),
+    [
+        ("water_nvt.xtc", {"topology": "water_nvt.tpr", "select": "OW", "q_max": 80}, -1.724),
+        ("water.dcd", {"topology": "water.pdb.gz", "select": "O", "q_max": 8}, -1.491),
+        ("water.nc", {"topology": "water.pdb.gz", "select": "O", "q_max": 8}, -1.491),
+        ("water.pdb.gz", {"select": "O", "q_max": 8}, -1.491),
+        ("na856K_XDATCAR.gz", {"frames": slice(500, None, 5), "q_max": 8}, -1.666),
+    ],
+)
+def test_simulators_files(real_data, monkeypatch, name, options, expected):
+    monkeypatch.chdir(real_data)
+    result = trajectory_entropy(name, **options)
+    assert result.excess_entropy == pytest.approx(expected, abs=0.002)
+    assert all("not converged" in warning for warning in result.warnings)
+
+
+def test_all_the_atoms_of_water_and_the_start_of_a_melt_are_warned_of(real_data):
+    water = trajectory_entropy(real_data / "water_nvt.xtc", q_max=30, frames=slice(2))
+    assert "--centres" in water.warnings[0]
+    melt = trajectory_entropy(real_data / "na856K_XDATCAR.gz", q_max=4, frames=slice(300))
+    assert melt.warnings[0].startswith("frame 0 to frame")
+
+
 def test_a_two_dimensional_dump(real_data):
     result = trajectory_entropy(real_data / "binary2d_unwrapped.atom", q_max=10)
     assert (result.dim, result.density) == (2, pytest.approx(1.2, rel=1e-4))
@@ -92,3 +117,5 @@ def test_refusals(real_data):
         trajectory_entropy(real_data / "hs_feasst.xyz")
     with pytest.raises(InputError, match="--columns"):
         table_entropy(real_data / "ar85K_gp_posterior.txt", ARGON)
+    with pytest.raises(InputError, match="scattering lengths"):
+        table_entropy(real_data / "d2o.mint01", 0.1)

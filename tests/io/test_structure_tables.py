@@ -88,8 +88,8 @@ def test_errors_and_kinds(read):
     [
         ("", "is empty"),
         ("q,S\n", "no rows"),
-        (body().replace(f"{S[4]:.4f}", "nan"), "line 5, column 2: 'nan'"),
-        (COMMAS.replace(f"{S[4]:.4f}", ""), "line 5, column 2: the cell is empty"),
+        (body().replace(f"{S[4]:.4f}", "inf"), "line 5, column 2: 'inf'"),
+        (COMMAS.replace(f"{S[4]:.4f}", "o.2"), "line 5, column 2: 'o.2'"),
         (body()[:-3], "line 40: the file is truncated"),
         (body()[:-8], "line 40: the row is truncated"),
         ("50\n" + body(), "announces 50 rows"),

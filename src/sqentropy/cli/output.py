@@ -4,7 +4,7 @@ import argparse
 import json
 import math
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -29,10 +29,11 @@ def add_output_arguments(parser: argparse.ArgumentParser, plot_shows: str) -> An
     return group
 
 
-def check_outputs(inputs: Iterable[str | Path | None], *outputs: str | Path | None) -> None:
+def check_outputs(source: str | Path | list[str | None], *outputs: str | Path | None) -> None:
     """Refuse, before any work, outputs that would replace an input, a folder or each other."""
     paths = [Path(output) for output in outputs if output is not None]
-    sources = [source for source in inputs if source is not None and Path(source).exists()]
+    named = source if isinstance(source, list) else [source]
+    sources = [each for each in named if each is not None and Path(each).exists()]
     for index, path in enumerate(paths):
         if path.is_dir():
             raise InputError(f"{path}: is a folder: name a file for the output")

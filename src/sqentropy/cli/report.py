@@ -15,7 +15,9 @@ def add_report_arguments(parser: argparse.ArgumentParser) -> None:
         )
 
 
-def check_report_paths(arguments: argparse.Namespace, *inputs: str | None) -> None:
+def check_report_paths(arguments: argparse.Namespace) -> None:
+    files = arguments.file if isinstance(arguments.file, list) else [arguments.file]
+    inputs = [*files, getattr(arguments, "topology", None)]
     check_outputs(inputs, arguments.plot, arguments.save_structure, arguments.save_potential)
 
 

@@ -63,7 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     path, plot = arguments.file, arguments.plot
     support = _given_support(arguments.support)
-    check_outputs([path], plot)
+    check_outputs(path, plot)
     file = read_samples(path, arguments.columns)
     if support is None and file.box is not None:
         support = (0.0, file.box)

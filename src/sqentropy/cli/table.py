@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    check_report_paths(arguments, arguments.file)
+    check_report_paths(arguments)
     result = table_entropy(
         arguments.file,
         arguments.density,

@@ -37,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     from sqentropy.analysis.frames.entropy import trajectory_entropy
 
-    check_report_paths(arguments, *arguments.file, arguments.topology)
+    check_report_paths(arguments)
     with threadpool_limits(1):  # the matrices are too small to share out
         result = trajectory_entropy(
             arguments.file,

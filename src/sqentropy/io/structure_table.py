@@ -30,10 +30,14 @@ _LABELS = {"sq": "S(q)", "sq-1": "S(q) - 1", "gr": "g(r)"}
 
 @dataclass(frozen=True)
 class Hole:
-    """Where a function that starts low has risen to 1/2, and whether it was 0 until near there."""
+    """Where a function that starts low has risen to 0.9, and its level well before that."""
 
     edge: float
-    empty: bool
+    level: float
+
+    @property
+    def empty(self) -> bool:
+        return self.level < _EMPTY
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,15 +182,15 @@ def _without_gaps(data: NDArray[np.float64], notes: list[str]) -> NDArray[np.flo
 
 
 def _hole(x: NDArray[np.float64], y: NDArray[np.float64]) -> Hole | None:
-    low = np.flatnonzero(y < 0.3)
-    risen = np.flatnonzero(y >= 0.5)
-    if not len(low) or low[0] > 3 or not len(risen := risen[risen > low[0]]):
+    start = int(np.argmax(y[:4] < 0.7))  # past any spike
+    x, y = x[start:], y[start:]
+    if y[0] >= 0.7 or y.max() < 0.9:
         return None
-    edge = x[risen[0]]
-    inside = np.abs(y[low[0] : risen[0]])
+    half = x[np.argmax(y >= 0.5)]
+    near = np.abs(y[(x > 0.5 * half) & (x < 0.8 * half)])
     # A table may start just inside the core.
-    near = inside[(x[low[0] : risen[0]] > 0.5 * edge) & (x[low[0] : risen[0]] < 0.8 * edge)]
-    return Hole(float(edge), bool((np.median(near) if len(near) else inside[0]) < _EMPTY))
+    level = np.median(near) if len(near) else abs(y[0])
+    return Hole(float(x[np.argmax(y >= 0.9)]), float(level))
 
 
 def _in_order(

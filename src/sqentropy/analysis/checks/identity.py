@@ -11,8 +11,9 @@ from sqentropy.io.structure_table import ASK_KIND, StructureTable
 _FARTHEST_LEVEL = 1.5
 _HIGHEST_MIDDLE = 3.0
 # Where a liquid's function rises out of its hole: g(r) in mean spacings, and S(q) in their inverse.
-_RISE_OF_G = (0.5, 1.15)
+_RISE_OF_G = (0.4, 1.15)
 _RISE_OF_S = (2.5, 9.0)
+_DEEP = 0.1  # a shallower hole in S(q) may be a gas's, which is wider
 
 
 def wrong_level(table: StructureTable) -> str | None:
@@ -40,9 +41,13 @@ def refuse_unlabelled_pairs(table: StructureTable, density: float, dim: int) -> 
         return
     spacing = density ** (-1 / dim)
     as_r, as_q = table.hole.edge / spacing, table.hole.edge * spacing
-    only_fits_g = as_r > _RISE_OF_G[0] and not _RISE_OF_S[0] < as_q < _RISE_OF_S[1]
+    fits_s = as_q > _RISE_OF_S[0] and (as_q < _RISE_OF_S[1] or table.hole.level > _DEEP)
+    only_fits_g = as_r > _RISE_OF_G[0] and not fits_s
     if as_r < _RISE_OF_G[1] and (table.hole.empty or (only_fits_g and table.y.max() > 1.1)):
-        raise InputError(f"at this density the function looks like g(r), not S(q): {ASK_KIND}")
+        raise InputError(
+            "at this density the function looks like g(r), or else like S(q) against cycles, which "
+            f"must be multiplied by 2π: {ASK_KIND}"
+        )
 
 
 def check_cycles(table: StructureTable, density: float, dim: int) -> Iterator[str]:

@@ -107,7 +107,8 @@ def _analyse(
 ) -> EntropyResult:
     watcher = Watcher(by_type)
     rest = watcher.watch(with_compact_cells(trajectory.batches()))
-    pilot = take_pilot(rest)
+    counts_pairs = method in those_that_read("pairs")
+    pilot = take_pilot(rest) if counts_pairs or not q_max else [next(rest)]
     first = pilot[0]
     species = Species(first, by_type)
     held = WholeFrames(first, method) if method in those_that_read("configurations") else None
@@ -115,7 +116,7 @@ def _analyse(
         q_max = q_max or trajectory.stored_q_max or choose_q_max(pilot, species)
     # The other methods need S(q) too: it shows Bragg peaks, and how correlated the frames are.
     q_max = float(q_max or starting_q_max(first, species))
-    pairs = Pairs(first, len(species)) if method in those_that_read("pairs") else None
+    pairs = Pairs(first, len(species)) if counts_pairs else None
     survey = Survey(species, Spectrum(first.cell, q_max, len(species), average), pairs)
     batches: Iterable[Batch] = chain(pilot, rest)
     with progress_bar("frames", None, " frames", progress) as bar:

@@ -110,17 +110,18 @@ _COLUMNS = (*_REQUIRED, "series", *_OPTIONS)
 class SheetRow:
     """A row with a density is a table, and any other a trajectory."""
 
-    files: tuple[Path, ...]
+    file: Path
     name: str
     """The file as the sheet spells it."""
     control: float
     series: str
     options: dict[str, Any]
+    more_files: tuple[Path, ...] = ()
     topology: Path | None = None
 
     @property
-    def file(self) -> Path:
-        return self.files[0]
+    def files(self) -> tuple[Path, ...]:
+        return (self.file, *self.more_files)
 
     @property
     def inputs(self) -> tuple[Path, ...]:
@@ -191,7 +192,8 @@ def _row(cells: dict[str, str], folder: Path) -> SheetRow:
     if is_table and len(files) > 1:
         raise InputError(f"column file: matches {len(files)} files, but a table is one")
     topology = parsed("topology", lambda cell: _find(cell, folder)) if "topology" in cells else None
-    return SheetRow(files, cells["file"], parsed("control", _number), series, options, topology)
+    control = parsed("control", _number)
+    return SheetRow(files[0], cells["file"], control, series, options, files[1:], topology)
 
 
 def _find_all(name: str, folder: Path) -> tuple[Path, ...]:

@@ -81,6 +81,6 @@ def _combined(
 def _names(values: NDArray[np.float64]) -> tuple[str, ...]:
     """`compute rdf` writes r, and then g(r) and the running coordination for each pair of types."""
     pairs, odd = divmod(values.shape[1] - 2, 2)
-    if not odd and np.all(np.diff(values[:, 3::2], axis=0) >= 0):
+    if not odd and np.all(np.diff(values[:, 3::2], axis=0) >= -1e-6 * values[-1, 3::2]):
         return ("row", "r", *("g(r)", "coordination") * pairs)
     return ("row", *[""] * (values.shape[1] - 1))

@@ -15,6 +15,7 @@ _CHANCE = 1e-6
 _WIDEST_PACKING = 1.2
 _WIDER, _ROUNDING = 1.5, 0.98
 _THINNEST_GAP = 0.005  # of the box
+_FEWEST_MISSING = 8  # particles that the gap would hold
 _RIVAL_GAPS = 60
 _FEWEST_RIVALS = 5
 
@@ -49,12 +50,15 @@ def check_folding(frame: Neighbours, number: int) -> str | None:
     )
 
 
-def check_gaps(fractions: NDArray[np.float64], cell: NDArray[np.float64]) -> str | None:
-    """Whether an empty slab is far wider than the next widest, which set the scale of chance."""
+def check_gaps(fractions: NDArray[np.float64], cell: NDArray[np.float64], n: int) -> str | None:
+    """Whether an empty slab is far wider than the next widest, which set the scale of chance.
+
+    `fractions` are pooled from frames of `n` particles, which may hardly have moved.
+    """
     for axis, values in enumerate(np.sort(fractions % 1, axis=0).T):
         gaps = np.sort(np.diff(values, append=values[0] + 1))[::-1]
-        rivals = min(int(np.count_nonzero(gaps)) // 2, _RIVAL_GAPS)
-        if rivals < _FEWEST_RIVALS or gaps[0] < _THINNEST_GAP:
+        rivals = min(int(np.count_nonzero(gaps)) // 2, n // 2, _RIVAL_GAPS)
+        if rivals < _FEWEST_RIVALS or gaps[0] < max(_THINNEST_GAP, _FEWEST_MISSING / n):
             continue
         # In an exponential tail these are independent, and alike.
         first, *others = -np.diff(gaps[: rivals + 2]) * np.arange(1, rivals + 2)

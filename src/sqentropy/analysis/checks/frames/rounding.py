@@ -15,6 +15,7 @@ _RESOLVED = (1 / 4000, 1 / 2000, 1 / 200)
 _COARSE = 1 / 40
 _LATTICE = 1 / 3
 _LOCKED = 0.3
+_STREAM = 0xD17  # keeps the shifts apart from the seeds that made users' data
 
 
 def _grid_step(values: NDArray[np.float64]) -> float:
@@ -58,7 +59,7 @@ def unrounded(pilot: Sequence[Batch], batches: Iterable[Batch]) -> Iterator[Batc
     steps = np.array([_grid_step(values) for values in points.T])
     share = steps / (pilot[0].volume / n) ** (1 / dim)
     steps *= (share > _RESOLVED[dim - 1]) & (share < _LATTICE)
-    generator = np.random.default_rng(0)
+    generator = np.random.default_rng([_STREAM, 0])
     for batch in batches:
         if steps.any():
             shifts = steps * (generator.random(batch.positions.shape) - 0.5)

@@ -1,5 +1,7 @@
 """Whether the particles are alike and free, rather than of many sizes or bonded together."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import bdtrc
@@ -18,14 +20,14 @@ _SHELLS = ((1 / 1.1, 1.21), (0.0, 2.0))
 _RADIUS_SPREAD = 0.02
 
 
-def check_coincidence(points: NDArray[np.float64]) -> str | None:
+def check_coincidence(batch: Batch) -> Iterator[str]:
+    points = batch.positions[0]
     if repeats := len(points) - len(np.unique(points, axis=0)):
-        return (
+        yield (
             f"{repeats} particles of the first frame lie exactly on others, which makes the "
             "formula diverge: look for repeated rows, merged frames or rounded positions, or "
             f"{_CHOOSE}"
         )
-    return None
 
 
 def check_bonds(frame: Neighbours, molecules: NDArray[np.float64] | None) -> str | None:

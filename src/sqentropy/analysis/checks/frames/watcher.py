@@ -33,7 +33,7 @@ class Watcher:
             count = len(batch.positions)
             if not self._seen:
                 self._found["radii"] = check_radii(batch, self._by_type)
-                self._found["coincidence"] = check_coincidence(batch.positions[0])
+                self._found["coincidence"] = next(check_coincidence(batch), None)
             # A file of one frame is no new run.
             restart = batch.starts_file and self._since_start > 1
             self._since_start = count + (0 if batch.starts_file else self._since_start)
@@ -57,7 +57,8 @@ class Watcher:
             fractions, points = (np.concatenate(part) for part in zip(*self._pool, strict=True))
             first = self._pool[0][0]
             # A gap that drifts shows only in a single frame.
-            found["gap"] = check_gaps(fractions, self._cell) or check_gaps(first, self._cell)
+            gaps = (check_gaps(each, self._cell, len(first)) for each in (fractions, first))
+            found["gap"] = next(filter(None, gaps), None)
             found["pixels"] = check_pixels(points, len(first), self._glances[0].spacing)
         found["starts"] = check_starts(self._glances)
         return tuple(filter(None, found.values()))
