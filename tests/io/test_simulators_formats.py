@@ -106,6 +106,9 @@ def test_a_pdb_box_that_is_given_once_serves_every_model(tmp_path):
     first, *rest = path.read_text().splitlines(keepends=True)
     path.write_text(first + "".join(line for line in rest if not line.startswith("CRYST1")))
     assert_frames(path, cells=[CELLS[0]] * 4, atol=6e-3)
+    path.write_text(path.read_text().replace("ATOM      2", " ATOM      2"))
+    with pytest.raises(InputError, match="line 4"):
+        list(read_frames(path))
 
 
 @pytest.mark.parametrize("style", ["atomic", "full"])

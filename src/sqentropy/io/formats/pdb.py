@@ -20,6 +20,7 @@ from sqentropy.io.formats.rows import line_error
 from sqentropy.io.text import open_text, quoted
 
 _ATOM = re.compile(r"(?:ATOM  |HETATM).{24}[ \d.-]{24}")
+_DISPLACED_ATOM = re.compile(r"[^A-Z#]{1,12}(?:ATOM|HETATM)")
 _OPENING = re.compile(r"CRYST1 [ \d.]{40}|(?:HEADER|REMARK|TITLE |COMPND|AUTHOR|MODEL ) ")
 _LAST_COORDINATE = 54
 
@@ -37,7 +38,7 @@ def read_pdb(path: Path) -> Iterator[Pending]:
     box, first, usual, line = "", 0, 0, 0
     with open_text(path) as file:
         for line, text in enumerate(file, 1):
-            if text.startswith(("ATOM", "HETATM")):
+            if text.startswith(("ATOM", "HETATM")) or _DISPLACED_ATOM.match(text):
                 if not _ATOM.match(text):
                     cause = "is truncated, or its coordinates are not in columns 31 to 54"
                     raise line_error(path, line, f"{quoted(text)} {cause}")
