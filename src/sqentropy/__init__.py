@@ -10,6 +10,7 @@ __version__ = "0.2.0"
 
 # Names load on first use, so that importing the package does not load Numba.
 HOMES = {
+    "BridgeResult": "sqentropy.analysis.result",
     "EntropyBound": "sqentropy.bound.result",
     "EntropyResult": "sqentropy.analysis.result",
     "Estimate": "sqentropy.estimators.estimate",

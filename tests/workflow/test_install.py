@@ -60,7 +60,7 @@ def test_the_lowest_versions_install_together_and_run_the_smoke_preset(smoke, tm
     ours = read_table(tmp_path / RESULTS / "tables/entropy.parquet")
     assert list(ours.excess) == pytest.approx(list(smoke.table("entropy").excess), abs=1e-3)
     write_gsd_gas(tmp_path / "gas.gsd")
-    assert "excess_entropy" in run([command, "trajectory", "gas.gsd", "--q-max", "8"], tmp_path)
+    assert "Excess entropy" in run([command, "trajectory", "gas.gsd", "--q-max", "8"], tmp_path)
 
 
 @pytest.fixture

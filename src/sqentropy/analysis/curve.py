@@ -30,6 +30,7 @@ class Curve:
     density: float
     species: tuple[str, ...] = ("",)
     shares: tuple[float, ...] = (1.0,)
+    solved_potential: tuple[NDArray[np.float64], NDArray[np.float64]] | None = None
 
     @property
     def spacing(self) -> float:
@@ -53,8 +54,11 @@ class Curve:
         """Distances, and u(r) / kT at each.
 
         From S(q) it is the transform of `fourier_potential`, tapered towards q_max to keep the
-        cutoff's ripples out. From g(r) it is the potential of mean force, -ln g.
+        cutoff's ripples out. From g(r) it is the potential of mean force, -ln g. The method
+        `rhnc` finds its own.
         """
+        if self.solved_potential:
+            return self.solved_potential
         if self.kind == "gr":
             return self.grid, -np.log(np.where(self.values > _SMALLEST_G, self.values, np.nan))
         # A grid of step dq cannot tell distances beyond pi / dq apart.

@@ -56,3 +56,14 @@ class EntropyResult:
         from sqentropy.analysis.export import save_potential
 
         save_potential(self, path)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BridgeResult(EntropyResult):
+    """What the method `rhnc` returns. Its entropy is `green` + `ring` + `bridge`."""
+
+    green: float
+    ring: float
+    bridge: float
+    reference_packing: float
+    """Of the hard cores that lend their bridge function."""

@@ -7,7 +7,8 @@ from typing import Any
 from sqentropy.bound.effort import EFFORTS
 from sqentropy.bound.result import EntropyBound
 from sqentropy.cli.options import add_input_arguments, frame_options, table_options
-from sqentropy.cli.output import add_output_arguments, check_outputs, print_result
+from sqentropy.cli.output import add_output_arguments, check_outputs, print_in_words
+from sqentropy.cli.wording import bound_in_words
 from sqentropy.core.errors import InputError
 from sqentropy.io.formats.catalog import detect_format, is_trajectory
 
@@ -43,9 +44,9 @@ def run(arguments: argparse.Namespace) -> int:
     check_outputs([*arguments.file, arguments.topology], *outputs)
     solve = _of_frames if arguments.density is None else _of_table
     bound = solve(arguments, seed=arguments.seed, effort=arguments.effort)
-    caveat = "" if arguments.density is None else ", if the table is right"
+    words = bound_in_words(bound, from_table=arguments.density is not None)
     # Printed first, so that a failure to write does not lose the work.
-    print_result(bound.to_dict(), arguments.json, f"nats per particle (an upper bound{caveat})")
+    print_in_words(bound.to_dict(), arguments.json, words)
     writers = (bound.save_structure, bound.save_potential, bound.plot)
     for path, write in zip(outputs, writers, strict=True):
         if path:

@@ -4,7 +4,8 @@ import argparse
 import json
 import math
 import sys
-from collections.abc import Mapping
+import textwrap
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -102,4 +103,16 @@ def print_result(fields: Mapping[str, Any], as_json: bool, note: str = "nats per
         _write(f"{name:{width}}  {_readable(value)}", sys.stdout)
     sys.stdout.flush()
     for warning in warnings:
+        _write(f"warning: {warning}", sys.stderr)
+
+
+def print_in_words(fields: Mapping[str, Any], as_json: bool, paragraphs: Iterable[str]) -> None:
+    """Like `print_result`, but people get these paragraphs in place of the fields."""
+    if as_json or _strict(fields["excess_entropy"]) is None:
+        print_result(fields, as_json)
+        return
+    for paragraph in paragraphs:
+        _write(textwrap.fill(paragraph, 100, break_on_hyphens=False), sys.stdout)
+    sys.stdout.flush()
+    for warning in fields["warnings"]:
         _write(f"warning: {warning}", sys.stderr)

@@ -4,7 +4,8 @@ import argparse
 from pathlib import Path
 
 from sqentropy.analysis.result import EntropyResult
-from sqentropy.cli.output import add_output_arguments, check_outputs, print_result
+from sqentropy.cli.output import add_output_arguments, check_outputs, print_in_words
+from sqentropy.cli.wording import entropy_in_words
 
 
 def add_report_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +24,7 @@ def check_report_paths(arguments: argparse.Namespace) -> None:
 
 def report(result: EntropyResult, arguments: argparse.Namespace) -> None:
     # Printed first, so that a failure to write does not lose the work.
-    print_result(result.to_dict(), arguments.json, "nats per particle (an approximation)")
+    print_in_words(result.to_dict(), arguments.json, entropy_in_words(result))
     if arguments.save_structure:
         result.save_structure(arguments.save_structure)
     if arguments.save_potential:

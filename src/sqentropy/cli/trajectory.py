@@ -18,7 +18,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--q-max", type=positive_number, metavar="Q", help="cutoff (default: chosen from the data)"
     )
-    group.add_argument("--method", choices=METHODS, default=METHODS[0], help="default: %(default)s")
+    group.add_argument(
+        "--method",
+        choices=METHODS,
+        default=METHODS[0],
+        help="rhnc gives a simple liquid's true entropy (default: %(default)s)",
+    )
     group.add_argument(
         "--by-type", action="store_true", help="tell the types apart, relative to the ideal mixture"
     )

@@ -51,6 +51,7 @@ class Trajectory:
         self._source, self._geometry, self._dim = source, geometry, dim
         self._frames, self._choice = frames, choice
         self._notes: dict[str, None] = {}
+        self._has_molecules: bool | None = None
         if columns != Columns() and not self._files:
             raise InputError(f"{self.name}: is not a text table, so its columns cannot be chosen")
 
@@ -67,6 +68,12 @@ class Trajectory:
         centres = self._choice.centres.warnings.values() if self._choice.centres else ()
         found = (*inherited, *self._notes, *self._geometry.warnings.values(), *centres)
         return tuple(dict.fromkeys(found))
+
+    @property
+    def stands_for_molecules(self) -> bool:
+        """Whether the particles read so far are centres of molecules, or atoms chosen of them."""
+        inherited = isinstance(self._source, Trajectory) and self._source.stands_for_molecules
+        return inherited or bool(self._has_molecules)
 
     @property
     def stored_q_max(self) -> float | None:
@@ -168,6 +175,9 @@ class Trajectory:
             raw = replace(raw, types=choice.types)
         if raw.types is not None and np.shape(raw.types) != (n,):
             raise InputError(f"there are {np.size(raw.types)} types for {n} particles")
+        if self._has_molecules is None:
+            molecules = raw.sites.molecules if choice.selection or choice.centres else None
+            self._has_molecules = molecules is not None and 1 < len(np.unique(molecules)) < n
         return choice.selection.apply(raw) if choice.selection else raw
 
 

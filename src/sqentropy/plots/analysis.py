@@ -34,7 +34,8 @@ def draw_analysis(result: Any, path: str | Path) -> None:
         distances, energies = curve.potential()
         _draw_pairs(potential, distances, curve.by_pair(energies), None)
         potential.axhline(0, color=GREY, linewidth=0.4)
-        label = "effective pair potential" if curve.kind == "sq" else "potential of mean force"
+        is_effective = curve.kind == "sq" or curve.solved_potential
+        label = "effective pair potential" if is_effective else "potential of mean force"
         potential.set(xlabel="$r$", ylabel=f"{label} / $kT$", xlim=(0, distances[-1]))
         if result.warnings:
             count = len(result.warnings)
@@ -61,6 +62,8 @@ def _draw_running(axes: Axes, result: Any) -> None:
     grid, value = result.curve.grid, result.excess_entropy
     is_formula = result.method not in those_that_read("configurations")
     label = "running integral" if is_formula else "structure factor"
+    if result.method == "rhnc":
+        label = "running sum"
     axes.plot(grid, np.cumsum(result.curve.terms), color=BLUE, label=label)
     label = f"{'result' if is_formula else result.method}, {value:.4g}"
     axes.errorbar(

@@ -4,6 +4,7 @@
 STEALTHY_S = 1e-4
 STEALTHY_MODES = 0.02
 
+UNCONVERGED = "the integral has not converged"
 CHECK_DENSITY = (
     "check the density: it counts particles, in the table's unit of length (nm against Å)"
 )
@@ -25,6 +26,6 @@ def bragg_peaks(q: float, height: float) -> str:
 
 def not_converged(name: str, cutoff: float, tail: float, advice: str) -> str:
     return (
-        f"the integral has not converged at {name} = {cutoff:.4g}, and as much as {tail:.2g} may "
+        f"{UNCONVERGED} at {name} = {cutoff:.4g}, and as much as {tail:.2g} may "
         f"lie beyond it: {advice}"
     )

@@ -7,12 +7,20 @@ from sqentropy.core.errors import InputError
 from sqentropy.estimators.catalog import ESTIMATORS
 
 # The default comes first.
-METHODS = tuple(
-    sorted(
-        (name for name, kind in ESTIMATORS.items() if kind.for_trajectories),
-        key=lambda name: ESTIMATORS[name].reads_configurations,
-    )
+METHODS = (
+    *(
+        name
+        for name, kind in ESTIMATORS.items()
+        if kind.for_trajectories and not kind.reads_configurations
+    ),
+    "rhnc",
+    *(
+        name
+        for name, kind in ESTIMATORS.items()
+        if kind.for_trajectories and kind.reads_configurations
+    ),
 )
+TABLE_METHODS = ("structure_factor", "green", "rhnc")
 AVERAGES = ("auto", "shells", "modes")
 
 

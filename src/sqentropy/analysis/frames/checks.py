@@ -15,10 +15,19 @@ from sqentropy.analysis.frames.spectrum import Spectrum
 _CRYSTAL_PEAK = 10.0
 _LIQUID_PEAK = 4.0
 _FALSE_ALARMS = 1e-3
+_BLOCKS_FOR_DRIFT = 16
 _PATCHES_PER_AXIS = 8
 _ANISOTROPY_SHARE = 0.03
 _NEGLIGIBLE = 0.005
 _SIGNIFICANT = 4.0  # standard errors
+
+
+def check_drift(blocks: int, correlation: float) -> Iterator[str]:
+    if blocks >= _BLOCKS_FOR_DRIFT and correlation > blocks / 5:
+        yield (
+            "the structure drifts, or the run is not much longer than its correlation time, so "
+            "the error may be too small: leave out the equilibration with --frames"
+        )
 
 
 def check_presence(spectrum: Spectrum, frames: int) -> Iterator[str]:

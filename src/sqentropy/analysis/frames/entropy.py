@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from sqentropy.analysis.checks.frames.rounding import unrounded
@@ -21,6 +22,7 @@ from sqentropy.analysis.frames.spectrum import Spectrum
 from sqentropy.analysis.frames.survey import Survey
 from sqentropy.analysis.frames.whole_frames import WholeFrames
 from sqentropy.analysis.result import EntropyResult
+from sqentropy.analysis.rhnc.checks import CENTRES, POOLED, check_dimension, not_covered
 from sqentropy.core.errors import InputError
 from sqentropy.core.frames import Batch
 from sqentropy.core.progress import progress_bar
@@ -59,14 +61,17 @@ def trajectory_entropy(
     `source` is a path or a list of paths, an array, a `Frame`, an ASE or MDAnalysis object, or an
     iterable of frames. It and the arguments from `box` to `centres` go to `read_frames`.
 
-    `method` is "structure_factor", "green", "hernando", "copula" or "gif". Without `q_max`, a
-    cutoff is chosen from the data. With `progress`, a bar is shown on a terminal.
+    `method` is "structure_factor", "green", "hernando", "rhnc", "copula" or "gif". For a simple
+    liquid "rhnc" is the accurate one. Without `q_max`, a cutoff is chosen from the data. With
+    `progress`, a bar is shown on a terminal.
     """
     check_choice("method", method, METHODS)
     check_choice("average", average, AVERAGES)
     check_positive(q_max=q_max)
     if by_type and method in those_that_read("configurations"):
         raise InputError(f"--method {method} cannot tell types apart: drop --by-type")
+    if by_type and method == "rhnc":
+        raise not_covered("takes one species. Drop --by-type, or else")
     trajectory = read_frames(
         source,
         box=box,
@@ -107,9 +112,11 @@ def _analyse(
 ) -> EntropyResult:
     watcher = Watcher(by_type)
     rest = watcher.watch(with_compact_cells(trajectory.batches()))
-    counts_pairs = method in those_that_read("pairs")
+    counts_pairs = method in (*those_that_read("pairs"), "rhnc")
     pilot = take_pilot(rest) if counts_pairs or not q_max else [next(rest)]
     first = pilot[0]
+    if method == "rhnc":
+        check_dimension(len(first.cell))
     species = Species(first, by_type)
     held = WholeFrames(first, method) if method in those_that_read("configurations") else None
     if method in those_that_read("modes"):
@@ -127,10 +134,21 @@ def _analyse(
             bar.update(len(batch.positions))
     if held:
         result = _from_whole_frames(held, method, evaluate(survey, "structure_factor", average))
+    elif method == "rhnc":
+        result = _with_bridge(survey, first, trajectory)
     else:
         result = evaluate(survey, method, average, watcher.bonded)
     warnings = (*trajectory.warnings, *watcher.warnings(), *result.warnings)
     return replace(result, warnings=warnings)
+
+
+def _with_bridge(survey: Survey, first: Batch, trajectory: Trajectory) -> EntropyResult:
+    from sqentropy.analysis.frames.bridge import rhnc_of_frames  # SciPy's transforms load slowly
+
+    result = rhnc_of_frames(survey)
+    pooled = first.types is not None and len(np.unique(first.types)) > 1
+    notes = [POOLED] * pooled + [CENTRES] * trajectory.stands_for_molecules
+    return replace(result, warnings=(*notes, *result.warnings))
 
 
 def _from_whole_frames(held: WholeFrames, method: str, structure: EntropyResult) -> EntropyResult:

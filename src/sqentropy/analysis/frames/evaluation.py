@@ -5,7 +5,12 @@ from numpy.typing import NDArray
 
 from sqentropy.analysis.checks.messages import not_converged
 from sqentropy.analysis.curve import Curve
-from sqentropy.analysis.frames.checks import check_isotropy, check_modes, check_presence
+from sqentropy.analysis.frames.checks import (
+    check_drift,
+    check_isotropy,
+    check_modes,
+    check_presence,
+)
 from sqentropy.analysis.frames.survey import Survey
 from sqentropy.analysis.result import EntropyResult
 from sqentropy.analysis.tail import estimate_tail
@@ -14,8 +19,6 @@ from sqentropy.estimators.formulas.pair_counts import GreenFormula
 from sqentropy.estimators.formulas.reading import read_formulas
 from sqentropy.estimators.formulas.shells import FRAMES_FOR_MODES, StructureFormula
 from sqentropy.estimators.formulas.terms import Formula, Terms
-
-_BLOCKS_FOR_DRIFT = 16
 
 
 def evaluate(survey: Survey, method: str, average: str, bonded: bool = False) -> EntropyResult:
@@ -34,12 +37,8 @@ def evaluate(survey: Survey, method: str, average: str, bonded: bool = False) ->
     if survey.pairs:
         formulas["gr"] = GreenFormula(total, noise, survey.pairs.edges, survey.pairs.spacing)
     reading = read_formulas(survey.blocks, formulas, noise)
-    parts, entropy, warnings = reading.parts, reading.entropy, []
-    if len(survey.blocks) >= _BLOCKS_FOR_DRIFT and reading.correlation > len(survey.blocks) / 5:
-        warnings.append(
-            "the structure drifts, or the run is not much longer than its correlation time, so "
-            "the error may be too small: leave out the equilibration with --frames"
-        )
+    parts, entropy = reading.parts, reading.entropy
+    warnings = list(check_drift(len(survey.blocks), reading.correlation))
 
     kind, shown = next(iter(parts.items()))
     curve = Curve(

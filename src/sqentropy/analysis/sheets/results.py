@@ -12,7 +12,9 @@ from sqentropy.core.frames import frame_range
 from sqentropy.core.version import FORMAT_VERSION, check_format_version
 
 _NUMBERS = ("excess_entropy", "stderr", "tail", "density", "q_max", "r_max", "effective_frames")
+_PARTS = ("green", "ring", "bridge")  # only the method rhnc has these
 _UNITS = {
+    **dict.fromkeys(_PARTS, "nats per particle"),
     "excess_entropy": "nats per particle",
     "stderr": "nats per particle",
     "tail": "nats per particle",
@@ -72,5 +74,9 @@ def gather_rows(rows: Sequence[SheetRow], folder: str | Path, output: str | Path
         "control": [row.control for row in rows],
         **{name: pa.array([r[name] for r in results], kind) for name, kind in types.items()},
         "options": [json.dumps(row.options, sort_keys=True) for row in rows],
+        **{
+            name: pa.array([r.get(name) for r in results], pa.float64())
+            for name in (*_PARTS, "reference_packing")
+        },
     }
     write_table(output, pa.table(columns), _UNITS)

@@ -11,7 +11,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from sqentropy.analysis.checks.options import AVERAGES, METHODS
+from sqentropy.analysis.checks.options import AVERAGES, METHODS, TABLE_METHODS
 from sqentropy.core.boxes import cell_matrix
 from sqentropy.core.errors import InputError
 from sqentropy.core.frames import frame_range
@@ -86,10 +86,9 @@ def _flag(cell: str) -> bool | None:
     return _one_of(_YES + _NO)(cell) in _YES or None
 
 
-_FOR_BOTH = {"dim": _dimension, "columns": _columns, "q_max": _positive}
+_FOR_BOTH = {"dim": _dimension, "columns": _columns, "q_max": _positive, "method": _one_of(METHODS)}
 _FOR_TABLES = {"density": _positive, "kind": _one_of(KINDS), "q_min": _positive, "r_max": _positive}
 _FOR_TRAJECTORIES = {
-    "method": _one_of(METHODS),
     "by_type": _flag,
     "average": _one_of(AVERAGES),
     "box": _box,
@@ -188,6 +187,8 @@ def _row(cells: dict[str, str], folder: Path) -> SheetRow:
             raise InputError(f"column {name}: is for trajectories, but a density marks a table")
         if not is_table and name in _FOR_TABLES:
             raise InputError(f"column density: the cell is empty, but {name} is only for tables")
+    if is_table and options.get("method", "rhnc") not in TABLE_METHODS:
+        raise InputError("column method: is for trajectories, but a density marks a table")
     series = " ".join(cells.get("series", "").split())
     if is_table and len(files) > 1:
         raise InputError(f"column file: matches {len(files)} files, but a table is one")

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.analysis.checks.options import check_positive
+from sqentropy.analysis.checks.messages import UNCONVERGED
+from sqentropy.analysis.checks.options import TABLE_METHODS, check_choice, check_positive
 from sqentropy.analysis.checks.tables import check_level, check_pair_curve, check_structure_curve
 from sqentropy.analysis.curve import Curve
 from sqentropy.analysis.result import EntropyResult
@@ -36,25 +37,51 @@ def table_entropy(
     q_min: float | None = None,
     q_max: float | None = None,
     r_max: float | None = None,
+    method: str | None = None,
 ) -> EntropyResult:
     """The excess entropy per particle of an isotropic system, from S(q) or g(r).
 
     For S(q) it is the integral of ln S - S + 1 over q, divided by 2 (2 pi)^d density. For g(r) it
     is Green's: -density / 2 times the integral of g ln g - g + 1. Both are approximations.
+    With `method` "rhnc", either gives the entropy of a simple liquid to about 1%.
 
     `source` is a path, or the arrays (grid, function) or (grid, function, standard error).
     `density` is the number density, in the length unit of the grid. `kind` is "sq", "sq-1" or
     "gr", and `columns` count from 1.
     """
     check_positive(q_min=q_min, q_max=q_max, r_max=r_max)
+    if method is not None:
+        check_choice("method", method, TABLE_METHODS)
     with opened_table(source, density, dim, kind, columns, q_max or r_max) as table:
         if table.kind == "gr":
             if q_min or q_max:
                 raise InputError("a table of g(r) has no q range: use --r-max")
-            return _green(table, float(density), dim, r_max)
-        if r_max:
+        elif r_max:
             raise InputError("a table of S(q) has no r range: use --q-max, or give --kind gr")
+        if method == "rhnc":
+            return _with_bridge(table, float(density), dim, q_min, q_max or r_max)
+        if method not in (None, own := "green" if table.kind == "gr" else "structure_factor"):
+            raise InputError(f"this table takes --method {own} or rhnc, not {method}")
+        if table.kind == "gr":
+            return _green(table, float(density), dim, r_max)
         return _structure_factor(table, float(density), dim, q_min, q_max)
+
+
+def _with_bridge(
+    whole: StructureTable, density: float, dim: int, low: float | None, high: float | None
+) -> EntropyResult:
+    from sqentropy.analysis.rhnc.tables import rhnc_of_table  # SciPy's splines load slowly
+
+    table = _within(whole, low, high)
+    if table.kind == "gr":
+        closed = _green(table, density, dim, None)
+    else:
+        table = _positive(table)
+        closed = _structure_factor(table, density, dim, None, None)
+    # The table is continued beyond its end, and g(r) is levelled, so these are no concern.
+    mended = {UNCONVERGED, "the tail of g(r)"}
+    doubts = [warning for warning in closed.warnings if not warning.startswith(tuple(mended))]
+    return rhnc_of_table(table, density, dim, doubts)
 
 
 def _rows(table: StructureTable, keep: NDArray[np.bool_], note: str = "") -> StructureTable:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -70,6 +71,11 @@ class Blocks:
         for sums in self._sums[1:]:
             total = _joined(total, sums)
         return total
+
+    def joined_into(self, count: int) -> "Blocks":
+        """The same frames in this many blocks, which are taken as independent."""
+        groups = np.array_split(np.arange(len(self)), count)
+        return self.of_independent([reduce(_joined, (self._sums[i] for i in g)) for g in groups])
 
     def _influences(self, estimate: Callable[[Sums], float]) -> tuple[NDArray[Any], NDArray[Any]]:
         """Each block's share of the frames, and how far it pulls the estimate."""

@@ -1,0 +1,104 @@
+"""Fluids with any pair potential, and their entropy by thermodynamic integration.
+
+This shares no code with the estimators that it tests. Lengths are in the potential's own unit.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sqentropy.core.jit import kernel
+
+Array = NDArray[np.float64]
+Potential = Callable[[Array], Array]
+"""In units of kT. It is cut off at half the box, or at the `cutoff` given."""
+
+_BINS = 1 << 14  # of the squared distance
+_HIGHEST = 1e9
+
+
+class Fluid:
+    """Metropolis sampling of 4 k^3 particles, from a face-centred cubic lattice."""
+
+    def __init__(
+        self, potential: Potential, density: float, seed: int, cells: int = 4, cutoff: float = 0
+    ) -> None:
+        corners = np.indices((cells,) * 3).reshape(3, -1, 1)
+        offsets = np.array([[0, 0.5, 0.5, 0], [0, 0.5, 0, 0.5], [0, 0, 0.5, 0.5]])[:, None]
+        self._columns = ((corners + offsets).reshape(3, -1) / cells).astype(np.float32)
+        self.n = self._columns.shape[1]
+        self.length = (self.n / density) ** (1 / 3)
+        reach = cutoff or self.length / 2
+        r = reach * np.sqrt((np.arange(_BINS) + 0.5) / _BINS)
+        self._table = np.append(np.minimum(potential(r), _HIGHEST), 0)
+        self._scale = np.float32(_BINS * (self.length / reach) ** 2)
+        self._rng, self._step = np.random.default_rng(seed), 0.1 / self.length
+
+    def relax(self, sweeps: int, coupling: float = 1) -> None:
+        for _ in range(10):
+            acceptance = self._run(1, sweeps // 10, coupling)[2]
+            self._step = min(self._step * np.clip(acceptance / 0.35, 0.5, 1.5), 0.5)
+
+    def frames(self, count: int, sweeps_apart: int = 10) -> Array:
+        return self._run(count, sweeps_apart, 1)[0] * self.length
+
+    def entropy(self, sweeps: int, nodes: int = 12, power: int = 4) -> float:
+        """U - F per particle. F is the integral of U over the coupling, which is t^power."""
+        places, weights = np.polynomial.legendre.leggauss(nodes)
+        places = (places + 1) / 2
+        energies = []
+        for coupling in [*places**power, 1]:  # rising, so that the lattice melts first
+            self.relax(sweeps // 4, coupling)
+            energies.append(self._run(sweeps, 1, coupling)[1].mean() / self.n)
+        return float(energies[-1] - weights / 2 @ (power * places ** (power - 1) * energies[:-1]))
+
+    def _run(self, count: int, apart: int, coupling: float) -> tuple[Array, Array, float]:
+        options = (self._scale, coupling, self._step, count, apart, self._rng)
+        return _metropolis(self._columns, self._table, *options)
+
+
+@kernel
+def _energy(columns: Array, i: int, table: Array, scale: float, bins: NDArray[np.int32]) -> float:
+    x0, y0, z0 = columns[0, i], columns[1, i], columns[2, i]
+    for j in range(len(bins)):
+        x, y, z = columns[0, j] - x0, columns[1, j] - y0, columns[2, j] - z0
+        x, y, z = x - np.rint(x), y - np.rint(y), z - np.rint(z)
+        bins[j] = min(np.int32((x * x + y * y + z * z) * scale), np.int32(_BINS))
+    bins[i] = _BINS
+    even = odd = 0.0
+    for j in range(0, len(bins), 2):
+        even, odd = even + table[np.uint32(bins[j])], odd + table[np.uint32(bins[j + 1])]
+    return even + odd
+
+
+@kernel
+def _metropolis(
+    columns: Array,
+    table: Array,
+    scale: float,
+    coupling: float,
+    step: float,
+    count: int,
+    apart: int,
+    rng: np.random.Generator,
+) -> tuple[Array, Array, float]:
+    """The frames in fractions of the box, the energy of each, and the share of moves accepted."""
+    n = columns.shape[1]
+    frames, energies, bins = np.empty((count, n, 3)), np.empty(count), np.empty(n, np.int32)
+    energy, accepted = 0.0, 0
+    for i in range(n):
+        energy += _energy(columns, i, table, scale, bins) / 2
+    for frame in range(count):
+        for move in range(apart * n):
+            i = move % n
+            before, old = _energy(columns, i, table, scale, bins), columns[:, i].copy()
+            for axis in range(3):
+                columns[axis, i] = (old[axis] + step * (2 * rng.random() - 1)) % 1
+            change = _energy(columns, i, table, scale, bins) - before
+            if change <= 0 or rng.random() < np.exp(-coupling * change):
+                energy, accepted = energy + change, accepted + 1
+            else:
+                columns[:, i] = old
+        frames[frame], energies[frame] = columns.T, energy
+    return frames, energies, accepted / (count * apart * n)

@@ -1,0 +1,99 @@
+"""The hard-core bridge from a table of g(r)."""
+
+import math
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.optimize import brentq
+
+from sqentropy.analysis.checks.messages import CHECK_DENSITY
+from sqentropy.analysis.rhnc.checks import check_reach, not_covered
+from sqentropy.analysis.rhnc.core import BINS, empty_core
+from sqentropy.analysis.rhnc.level import level_of
+from sqentropy.core.boxes import ball_volume
+from sqentropy.estimators.bridge.grid import Array
+from sqentropy.estimators.bridge.solution import REACH, Solution, from_pairs
+
+_COARSEST = 0.15
+_HARD_BINS = 0.045  # in wider bins, a soft core looks as abrupt as a hard one
+_LATEST_START = 0.3
+_EMPTY = 0.05
+_COARSE = 0.06
+_LEVEL_TOLERANCE = 0.004
+
+
+def solve_from_g(
+    r: Array, g: Array, errors: Array | None, dim: int
+) -> tuple[Solution, float | None, list[str]]:
+    """The solution, its standard error if the rows have errors, and warnings."""
+    check_reach(r[-1])
+    near = r <= REACH + _COARSEST
+    step = float(np.median(np.diff(r[near & (g > 0.5)]))) if np.sum(near & (g > 0.5)) > 3 else 1.0
+    if step > _COARSEST:
+        raise not_covered(f"needs rows within {_COARSEST} mean spacings of each other")
+    if r[0] > step and g[0] > _LATEST_START and not _falls_from(g, 0):
+        raise not_covered("needs g(r) from inside the core, and the table starts beyond it")
+    cleaned = empty_core(r, g)
+    edges, fine = _resampled(r, cleaned, min(REACH, r[-1]), step)
+    level = level_of(r, cleaned, edges, fine, dim, step)
+    if (solution := from_pairs(edges, fine / level, dim, step)) is None:
+        raise not_covered(f"finds that no fluid has this g(r). First {CHECK_DENSITY}. Or else")
+    warnings = [
+        f"g(r) levels off at {level:.3f}, not 1, and was divided by that. Unless it is the 1/N of "
+        "a small box, check the normalisation, to which the ring part is sensitive"
+    ] * (abs(level - 1) > _LEVEL_TOLERANCE)
+    if step > _COARSE:
+        warnings.append(
+            f"the rows are {step:.2g} mean spacings apart, too far to follow the rise of g(r), so "
+            "the entropy may be off by several percent"
+        )
+    cleaned = cleaned / level
+    if errors is None:
+        return solution, None, warnings
+    potential = solution.log_cavity(r) - np.log(np.where(cleaned > 0, cleaned, 1))
+    pairs = dim * ball_volume(1, dim) * r ** (dim - 1) * np.gradient(r) / 2
+    used = (cleaned > 0) & (r <= edges[-1])
+    return solution, float(np.linalg.norm((pairs * potential * errors)[used])), warnings
+
+
+def _falls_from(g: Array, row: int) -> bool:
+    """Whether g is at its first peak by this row."""
+    return len(g) > row + 5 and g[row] > 0.9 and g[row] > 0.97 * g[row : row + 40].max()
+
+
+def _resampled(r: Array, g: Array, reach: float, step: float) -> tuple[Array, Array]:
+    edges = np.linspace(0, reach, math.ceil(reach * BINS) + 1)
+    first = int(np.argmax(g > 0))
+    is_hard = r[first] > 4 * step and step < _HARD_BINS and _falls_from(g, first + 1)
+    if is_hard:
+        contact, curve = _hard_core(r[first:], g[first:])
+        edges = np.union1d(edges, [contact])
+        middles = (edges[1:] + edges[:-1]) / 2
+        return edges, np.where(middles > contact, curve(middles), 0)
+    if np.allclose(np.diff(r), step, rtol=0.02) and abs(r[0] / step % 1 - 0.5) < 0.05:
+        # Rows at the centres of bins hold means, which are a little flatter than the function.
+        g = np.maximum(g - np.pad(np.diff(g, 2), 1) / 24, g / 4)
+    # The root of g rises out of a soft core gently enough for a spline to follow.
+    start = max(first - 2, 0)
+    middles = (edges[1:] + edges[:-1]) / 2
+    roots = CubicSpline(r[start:], np.sqrt(g[start:]), bc_type="natural")(middles.clip(r[start]))
+    inside = middles < r[first - 1] if first else middles < r[0] * (g[0] < _EMPTY)
+    return edges, np.where(inside, 0, roots.clip(0) ** 2)
+
+
+def _hard_core(r: Array, g: Array) -> tuple[float, CubicSpline]:
+    """The diameter, from how full the first bin is, and g beyond it."""
+    ahead = np.exp(
+        np.polyval(
+            np.polyfit(r[1:5] - r[0], np.log(g[1:5]), 1 if r[4] - r[0] < 0.04 else 2),
+            [r[0] - r[1], 0],
+        )
+    )
+    curve = CubicSpline(np.r_[2 * r[0] - r[1], r], np.r_[ahead, g[1:]], bc_type="natural")
+    width = r[1] - r[0]
+    top = r[0] + width / 2
+
+    def surplus(contact: float) -> float:
+        return float(curve.integrate(contact, top)) - g[0] * width
+
+    return (top - width if surplus(top - width) <= 0 else brentq(surplus, top - width, top)), curve

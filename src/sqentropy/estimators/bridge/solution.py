@@ -1,0 +1,64 @@
+"""The ring and bridge parts of the entropy, and the pair potential that goes with them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sqentropy.estimators.bridge.choice import best_reference
+from sqentropy.estimators.bridge.continuation import continued
+from sqentropy.estimators.bridge.grid import Array, RadialGrid
+from sqentropy.estimators.bridge.reference import Reference
+from sqentropy.estimators.formulas.integrands import green_term, ring_term
+
+# Pair forces are taken to end here, in mean spacings. Further pairs add more noise than knowledge.
+REACH = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """All but Green's term for the pairs within `edges`, which each kind of data has its own way
+    to find."""
+
+    edges: Array
+    g: Array
+    q: Array
+    s: Array
+    far_green: float
+    ring: float
+    bridge: float
+    reference: Reference
+    indirect: Array
+    """h - c in each bin."""
+
+    @property
+    def r(self) -> Array:
+        return (self.edges[1:] + self.edges[:-1]) / 2
+
+    @property
+    def bridge_function(self) -> Array:
+        return np.interp(self.r, self.reference.r, self.reference.bridge, right=0)
+
+    def log_cavity(self, r: Array) -> Array:
+        """h - c + B0. The potential is this less ln g."""
+        return np.interp(r, self.r, self.indirect + self.bridge_function)
+
+
+def from_pairs(edges: Array, g: Array, dim: int, rows_apart: float = 0) -> Solution | None:
+    """From g in narrow bins. None if no fluid can have it."""
+    whole = continued(edges, g, dim, rows_apart)
+    if whole is None:
+        return None
+    far = whole.grid.r > whole.reach
+    far_green = -whole.grid.volumes[far] @ green_term(np.maximum(whole.g[far], 0)) / 2
+    solution = from_both(edges, g, whole.grid, whole.s, float(far_green))
+    r, volumes, unmet = whole.grid.r[~far], whole.grid.volumes[~far], whole.unmet
+    rest = volumes @ (unmet * (np.interp(r, solution.r, solution.indirect) + unmet / 2)) / 2
+    return replace(solution, ring=solution.ring + float(rest))
+
+
+def from_both(edges: Array, g: Array, grid: RadialGrid, s: Array, far_green: float) -> Solution:
+    """From g in narrow bins, and S on the grid."""
+    reference = best_reference(edges, g, grid.dim)
+    ring, bridge = float(grid.modes @ ring_term(s) / 2), reference.bridge_entropy(edges, g)
+    indirect = np.interp((edges[1:] + edges[:-1]) / 2, grid.r, grid.to_r((s - 1) ** 2 / s))
+    return Solution(edges, g, grid.q, s, far_green, ring, bridge, reference, indirect)
