@@ -5,12 +5,14 @@ import subprocess
 import sys
 import tempfile
 from collections import deque
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.bound_fluids import fluid
 from benchmarks.timing import Ratio, best_in_turns
-from sqentropy import read_frames
+from sqentropy import read_frames, trajectory_entropy
 
 _DENSITY = 0.8  # a liquid's, in particles per cubic diameter
 
@@ -60,6 +62,17 @@ def _write_xtc(path: Path, frames: int, n: int) -> Path:
 
 
 def ratios(quick: bool) -> list[Ratio]:
+    return [*_reading_ratios(quick), _bridge_ratio(quick)]
+
+
+def _bridge_ratio(quick: bool) -> Ratio:
+    frames, box = fluid(343, 3, 0.85, 0.75, 100 if quick else 300, seed=1)
+    works = [partial(trajectory_entropy, frames, box=box, method=m) for m in ("hernando", "rhnc")]
+    work = f"--method rhnc on {len(frames)} frames of 343 particles"
+    return Ratio(work, "--method hernando", *best_in_turns(works, 2), round(1 / 1.5, 2), 1)
+
+
+def _reading_ratios(quick: bool) -> list[Ratio]:
     """Reading may cost 1.5 times what the library takes, which is a speed-up of 0.67."""
     import MDAnalysis
 

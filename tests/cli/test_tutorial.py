@@ -25,6 +25,8 @@ def test_the_tutorial(tmp_path, monkeypatch):
             assert run.returncode == 0, run.stderr
             printed.append(run)
 
+    liquid = float(printed.pop(0).stdout.split()[2])
+    assert liquid == pytest.approx(-1.90, abs=0.005)
     assert "not converged" in printed[0].stderr
     assert "not converged" not in printed[1].stderr
     curve = dict(zip(names["strains"], names["entropies"], strict=True))
