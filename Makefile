@@ -11,7 +11,7 @@ all: environment
 	$(RUN) sqentropy reproduce -- $(OPTIONS)
 
 test: environment
-	$(RUN) pytest --numprocesses auto --dist loadfile $(OPTIONS)
+	$(RUN) pytest --numprocesses auto --dist loadfile --no-loadscope-reorder $(OPTIONS)
 
 lint: environment
 	$(UV) lock --check

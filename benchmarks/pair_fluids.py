@@ -15,20 +15,26 @@ Potential = Callable[[Array], Array]
 """In units of kT. It is cut off at half the box, or at the `cutoff` given."""
 
 _BINS = 1 << 14  # of the squared distance
-_HIGHEST = 1e9
+_HIGHEST = 1e30  # so high that even the weakest coupling of the integration feels it
 
 
 class Fluid:
-    """Metropolis sampling of 4 k^3 particles, from a face-centred cubic lattice."""
+    """Metropolis sampling, from a face-centred lattice of this many `cells` along each edge."""
 
     def __init__(
-        self, potential: Potential, density: float, seed: int, cells: int = 4, cutoff: float = 0
+        self,
+        potential: Potential,
+        density: float,
+        seed: int,
+        cells: int = 4,
+        cutoff: float = 0,
+        dim: int = 3,
     ) -> None:
-        corners = np.indices((cells,) * 3).reshape(3, -1, 1)
-        offsets = np.array([[0, 0.5, 0.5, 0], [0, 0.5, 0, 0.5], [0, 0, 0.5, 0.5]])[:, None]
-        self._columns = ((corners + offsets).reshape(3, -1) / cells).astype(np.float32)
+        sites = np.indices((2 * cells,) * dim).reshape(dim, -1)
+        sites = np.pad(sites[:, sites.sum(axis=0) % 2 == 0], ((0, 3 - dim), (0, 0)))
+        self._columns, self.dim = np.ascontiguousarray(sites / (2 * cells), np.float32), dim
         self.n = self._columns.shape[1]
-        self.length = (self.n / density) ** (1 / 3)
+        self.length = (self.n / density) ** (1 / dim)
         reach = cutoff or self.length / 2
         r = reach * np.sqrt((np.arange(_BINS) + 0.5) / _BINS)
         self._table = np.append(np.minimum(potential(r), _HIGHEST), 0)
@@ -41,7 +47,7 @@ class Fluid:
             self._step = min(self._step * np.clip(acceptance / 0.35, 0.5, 1.5), 0.5)
 
     def frames(self, count: int, sweeps_apart: int = 10) -> Array:
-        return self._run(count, sweeps_apart, 1)[0] * self.length
+        return self._run(count, sweeps_apart, 1)[0][..., : self.dim] * self.length
 
     def entropy(self, sweeps: int, nodes: int = 12, power: int = 4) -> float:
         """U - F per particle. F is the integral of U over the coupling, which is t^power."""
@@ -54,7 +60,7 @@ class Fluid:
         return float(energies[-1] - weights / 2 @ (power * places ** (power - 1) * energies[:-1]))
 
     def _run(self, count: int, apart: int, coupling: float) -> tuple[Array, Array, float]:
-        options = (self._scale, coupling, self._step, count, apart, self._rng)
+        options = (self._scale, coupling, self._step, self.dim, count, apart, self._rng)
         return _metropolis(self._columns, self._table, *options)
 
 
@@ -79,6 +85,7 @@ def _metropolis(
     scale: float,
     coupling: float,
     step: float,
+    dim: int,
     count: int,
     apart: int,
     rng: np.random.Generator,
@@ -93,7 +100,7 @@ def _metropolis(
         for move in range(apart * n):
             i = move % n
             before, old = _energy(columns, i, table, scale, bins), columns[:, i].copy()
-            for axis in range(3):
+            for axis in range(dim):
                 columns[axis, i] = (old[axis] + step * (2 * rng.random() - 1)) % 1
             change = _energy(columns, i, table, scale, bins) - before
             if change <= 0 or rng.random() < np.exp(-coupling * change):

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.bound_fluids import carnahan_starling_entropy
+from benchmarks.bound_fluids import carnahan_starling_entropy, henderson_disk_entropy
 from benchmarks.pair_fluids import Fluid, Potential
 from benchmarks.validate_bound import ARGON, ARGON_DENSITY
 from sqentropy import table_bound, table_entropy, trajectory_bound, trajectory_entropy
@@ -64,6 +64,17 @@ def _integrated(potential: Potential) -> Row:
     return _sampled(fluid, fluid.entropy(sweeps=1000), 100)
 
 
+def _disks(packing: float) -> Row:
+    density = 4 * packing / math.pi
+    fluid = Fluid(lambda r: np.where(r < 1, np.inf, 0), density, 0, 11, cutoff=2, dim=2)
+    return _sampled(fluid, henderson_disk_entropy(packing))
+
+
+def _flat_lennard_jones(temperature: float, density: float) -> Row:
+    fluid = Fluid(lambda r: 4 * (r**-12 - r**-6) / temperature, density, 0, 11, cutoff=4, dim=2)
+    return _sampled(fluid, fluid.entropy(sweeps=1000, power=6), 100)
+
+
 def _cases() -> Iterator[tuple[str, float, Callable[[], Row]]]:
     if folder := os.environ.get("SQENTROPY_DATA"):
         for function, file in (("S(q)", "ar85K_yarnell.csv"), ("g(r)", "ar85K_yarnell_gr.csv")):
@@ -78,6 +89,11 @@ def _cases() -> Iterator[tuple[str, float, Callable[[], Row]]]:
     yield "Lennard-Jones, T = 0.9, density 0.8, N = 108", 0.015, small
     for name, potential in _INTEGRATED.items():
         yield name, 0.03, partial(_integrated, potential)
+    for packing in (0.2, 0.5, 0.65):
+        yield f"2D hard disks, packing {packing}", 0.02, partial(_disks, packing)
+    for flat in ((0.7, 0.75), (1, 0.5), (2, 0.85)):
+        name = f"2D Lennard-Jones, T = {flat[0]}, density {flat[1]}"
+        yield name, 0.02, partial(_flat_lennard_jones, *flat)
 
 
 def _closed(data: Any, options: dict[str, Any]) -> list[str]:

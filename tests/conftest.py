@@ -15,3 +15,13 @@ def real_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("SQENTROPY_DATA does not name a folder of real input files")
     return Path(folder)
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files start first, and other workflow tests last, when kernels are compiled."""
+
+    def turn(item):
+        is_long = item.path.stem in ("test_environments", "test_slurm")
+        return -1 if is_long else int(item.path.parent.name == "workflow")
+
+    items.sort(key=turn)

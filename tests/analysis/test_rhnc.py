@@ -8,12 +8,13 @@ import pandas as pd
 import pytest
 from patterns import hard_rods, ideal_gas
 
-from benchmarks.bound_fluids import carnahan_starling_entropy
+from benchmarks.bound_fluids import carnahan_starling_entropy, henderson_disk_entropy
 from benchmarks.pair_fluids import Fluid
 from sqentropy import Frame, InputError, table_entropy, trajectory_entropy
 from sqentropy.analysis.sheets.results import analyse_row, gather_rows
 from sqentropy.analysis.sheets.rows import read_sample_sheet
 from sqentropy.cli.main import main
+from sqentropy.estimators.bridge.hard_disks import hard_disks
 from sqentropy.estimators.bridge.hard_spheres import hard_spheres
 
 TRUE = -3.055  # of Lennard-Jones at T = 0.9 and density 0.8, after Thol et al. (2016)
@@ -76,6 +77,23 @@ def test_hard_spheres_find_their_own_packing():
     # The contact is found within a bin, so bins this wide do as well.
     table = table_entropy(histogram(frames, box, 0.03), 1.8 / np.pi, kind="gr", method="rhnc")
     assert table.excess_entropy == pytest.approx(result.excess_entropy, rel=0.01)
+
+
+@pytest.mark.parametrize(("boundary", "tolerance"), [("periodic", 0.02), ("open", 0.04)])
+def test_hard_disks(boundary, tolerance):
+    fluid = Fluid(lambda r: np.where(r < 1, np.inf, 0), 2 / np.pi, 0, cells=11, cutoff=2, dim=2)
+    fluid.relax(300)
+    result = trajectory_entropy(
+        fluid.frames(100), box=fluid.length, boundary=boundary, method="rhnc"
+    )
+    assert result.excess_entropy == pytest.approx(henderson_disk_entropy(0.5), rel=tolerance)
+
+
+@pytest.mark.parametrize("packing", [0.05, 0.3, 0.6])
+def test_the_reference_disks_have_hendersons_compressibility(packing):
+    nearby = packing + np.array([-1e-6, 1e-6])
+    stiffness = np.diff(nearby * (1 + nearby**2 / 8) / (1 - nearby) ** 2)[0] / 2e-6
+    assert hard_disks(packing).s[0] == pytest.approx(1 / stiffness, rel=0.06)
 
 
 @pytest.mark.parametrize("count", [5, 75])

@@ -45,7 +45,7 @@ def test_a_trajectory_gives_json_a_plot_and_tables(tmp_path, capsys):
 def test_a_table_gives_lines_for_people(capsys):
     assert bound("rods.txt --density 0.5 --dim 1") == 0
     headline = capsys.readouterr().out.splitlines()[0]
-    assert float(headline.split()[1]) == pytest.approx(np.log(0.5), abs=0.05)
+    assert float(headline.split()[2]) == pytest.approx(np.log(0.5), abs=0.05)
     assert "an upper bound, if the table is right" in headline
 
 
@@ -81,5 +81,5 @@ def test_bad_input_gets_one_line(words, cause, capsys):
 def test_hard_spheres_from_another_program(real_data, capsys):
     assert main(["bound", str(real_data / "hs_feasst.xyz"), "--box", "8", "--effort", "quick"]) == 0
     printed = capsys.readouterr()
-    assert -0.625 < float(printed.out.split()[1]) < -0.5
+    assert -0.625 < float(printed.out.split()[2]) < -0.5
     assert "independent" in printed.err

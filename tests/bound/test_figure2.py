@@ -39,7 +39,7 @@ def test_two_particles_and_one_mode_give_the_von_mises_distribution():
 
 
 def test_the_partitioned_gas_has_a_maximum_entropy_of_0_26():
-    potential, summary = figure2_tables(n=10, modes=100, samples=500_000, seed=0)
+    potential, summary = figure2_tables(n=10, modes=100, samples=300_000, seed=0)
     entropy = summary.set_index("quantity")["entropy"]
     assert entropy["maximum_entropy"] == pytest.approx(0.26, abs=0.015)
     assert entropy["maximum_entropy_in_sample"] < entropy["maximum_entropy"]

@@ -102,7 +102,7 @@ def test_only_the_seed_changes_the_result(hasty):
 def test_a_tilted_cell_of_the_same_lattice_changes_nothing(hasty):
     positions, (side, _) = fluids.fluid(36, 2, 0.4, None, 1000, seed=0)
     square, tilted = quick(positions, [side, side]), quick(positions, [[side, 0], [side, side]])
-    assert tilted.r_max < square.r_max
+    assert tilted.r_max == pytest.approx(square.r_max)
     error = math.hypot(square.stderr, tilted.stderr)
     assert tilted.excess_entropy == pytest.approx(square.excess_entropy, abs=4 * error)
 

@@ -81,7 +81,7 @@ def test_the_ginibre_process(hasty):
         ((Q, RODS), "sq", 500, "the bound needs"),
         ((Q[200:], RODS[200:]), "sq", 0.5, "the bound needs"),
         ((Q, RODS - 0.4 * np.exp(-(Q**2))), "sq", 0.5, "S is negative"),
-        ((Q, 2 * RODS), "sq", 0.5, "not 1"),
+        ((Q, 2 * RODS), "sq", 0.5, "levels off at 1"),
         ((Q[::80], RODS[::80]), "sq", 0.5, "10 distinct rows"),
         ((R, 1.0 * (R > 1)), "gr", 0.6, "S is negative"),
         ((R, 1.0 * (R > 1)), "gr", 2, "cannot pack"),

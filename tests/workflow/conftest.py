@@ -6,7 +6,7 @@ import pytest
 
 pytest.register_assert_rewrite("workflow.runs", "workflow.slurm")
 
-from workflow.runs import Project  # noqa: E402
+from workflow.runs import CHECKOUT, TINY, Project, lend_kernels  # noqa: E402
 from workflow.slurm import one_node  # noqa: E402
 
 
@@ -21,7 +21,9 @@ def smoke(tmp_path_factory):
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not (project.results / "manifest.json").exists():
             shutil.rmtree(project.folder, ignore_errors=True)
-            Project.from_checkout(project.folder).run()
+            Project.from_checkout(project.folder)
+            lend_kernels(CHECKOUT / "src", project.folder / "src")
+            project.run()
     return project
 
 
@@ -34,6 +36,12 @@ def finished(smoke, tmp_path):
 def fresh(smoke, tmp_path):
     """No results yet, but compiled kernels."""
     return smoke.copy(tmp_path / "fresh project", results=False)
+
+
+@pytest.fixture
+def tiny_results(fresh):
+    fresh.run(**TINY)
+    return fresh.results
 
 
 @pytest.fixture

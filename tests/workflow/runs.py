@@ -96,6 +96,15 @@ def assert_same_tables(results, expected):
         )
 
 
+def lend_kernels(sources, target):
+    """Saves compiling them again. A kernel's name holds a digest of its code, so none is stale."""
+    for kernel in sources.rglob("*.nbc"):
+        place = target / kernel.relative_to(sources)
+        place.parent.mkdir(exist_ok=True)
+        if not place.exists():
+            shutil.copy(kernel, place)
+
+
 class Project:
     """A copy of the project, which runs the smoke preset under any further settings."""
 
@@ -118,9 +127,9 @@ class Project:
 
     def copy(self, folder, results=True):
         left_out = [".git"] if results else [".git", ".snakemake", "results"]
-        return Project(
-            shutil.copytree(self.folder, folder, ignore=shutil.ignore_patterns(*left_out))
-        )
+        shutil.copytree(self.folder, folder, ignore=shutil.ignore_patterns(*left_out))
+        lend_kernels(CHECKOUT / "src", folder / "src")
+        return Project(folder)
 
     @property
     def commit(self):

@@ -24,6 +24,7 @@ from workflow.sheets import write_gsd_gas, write_sheet, write_structure_factor
 from workflow.slurm import PROFILE
 
 from envs.pin import FROM_CONDA, IMPORTS, PYTHON, environment_file
+from sqentropy.io.parquet import read_table
 
 FILES = sorted((CHECKOUT / "envs").glob("*.yaml"))
 
@@ -73,6 +74,7 @@ def conda(tmp_path_factory):
         "PYTHONPATH": str(folder / "modules"),
         "CONDA_CHANNELS": "conda-forge",
         "CONDA_REGISTER_ENVS": "false",
+        "PIP_COMPILE": "0",  # the jobs import a small part of these packages
     }
     prefix = folder / "the environments"
     options = ["--sdm=conda", f"--conda-prefix={prefix}"]
@@ -144,12 +146,11 @@ def test_slurm_jobs_run_in_the_environments_and_keep_the_users_path(conda, clust
     (modules / "sitecustomize.py").write_text(
         f"import os; open({str(marks)!r} + '/' + os.getenv('SLURM_JOB_ID', 'login'), 'w').close()"
     )
-    command = fresh.command(
-        *conda.options, *PROFILE, f"{RESULTS}/tables/table1.parquet", cores=None
-    )
+    table = "structure/partitioned/n10/sq.parquet"
+    command = fresh.command(*conda.options, *PROFILE, f"{RESULTS}/{table}", cores=None)
     variables = conda.variables | {"PYTHONPATH": str(modules)}
     run(cluster.inside(command, fresh.folder), "/", **variables)
 
     assert {mark.name for mark in marks.iterdir()} == {"login", *(job.id for job in cluster.jobs())}
     assert pythons_of(fresh) == {FROM_CONDA["python"]}
-    assert_frame_equal(fresh.table("table1"), smoke.table("table1"), check_exact=True)
+    assert_frame_equal(*(read_table(p.results / table) for p in (fresh, smoke)), check_exact=True)

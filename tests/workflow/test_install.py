@@ -1,12 +1,12 @@
 """`sqentropy reproduce`, installed outside the checkout."""
 
 import json
-import shutil
 import sys
 import tomllib
 
 import pytest
-from workflow.runs import RESULTS, assert_same_tables, find_uv, run
+import yaml
+from workflow.runs import RESULTS, TINY, assert_same_tables, find_uv, lend_kernels, run
 from workflow.sheets import write_gsd_gas
 
 from sqentropy.cli.main import main
@@ -20,45 +20,43 @@ def venv(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_an_install_reproduces_the_smoke_run_in_any_folder(venv, smoke, tmp_path, origin):
-    uv, locked = find_uv(), tmp_path / "locked.txt"
+def install(venv, package, smoke, folder):
+    uv, locked = find_uv(), folder / "locked.txt"
     export = [uv, "export", "--frozen", "--no-dev", "--no-emit-project", "--no-hashes"]
     run([*export, "--output-file", locked], smoke.folder)
-    if origin == "wheel":
-        run([uv, "build", "--wheel", "--out-dir", tmp_path, smoke.folder], tmp_path)
-        (package,) = tmp_path.glob("*.whl")
-    else:
-        package = f"git+{smoke.folder.as_uri()}"
-    install = [uv, "pip", "install", "--python", venv, "--reinstall-package", "sqentropy"]
-    run([*install, "--constraints", locked, package], tmp_path)
-    (site,) = venv.glob("lib/*/site-packages")
-    for kernel in (smoke.folder / "src").rglob("*.nbc"):  # saves compiling them again
-        place = site / kernel.relative_to(smoke.folder / "src")
-        place.parent.mkdir(exist_ok=True)
-        shutil.copy(kernel, place)
+    command = [uv, "pip", "install", "--python", venv, "--reinstall-package", "sqentropy"]
+    run([*command, "--constraints", locked, package], folder)
 
+
+def test_an_install_from_git_runs_in_any_folder_and_knows_its_commit(
+    venv, smoke, tiny_results, tmp_path
+):
+    install(venv, f"git+{smoke.folder.as_uri()}", smoke, tmp_path)
+    lend_kernels(smoke.folder / "src", *venv.glob("lib/*/site-packages"))
     folder = tmp_path / "my results (new)"
     folder.mkdir()
     (folder / "yaml.py").write_text("raise SystemExit('a file of the user was imported')")
-    run([venv / "bin" / "sqentropy", "reproduce", "--preset", "smoke"], folder)
+    (folder / "tiny.yaml").write_text(yaml.safe_dump(TINY))
+    options = ["--preset", "smoke", "--configfile", "tiny.yaml"]
+    run([venv / "bin" / "sqentropy", "reproduce", *options], folder)
 
-    assert_same_tables(folder / RESULTS, smoke.results)
-    assert len(list((folder / RESULTS).glob("figures/*"))) == 12
-    manifest = json.loads((folder / RESULTS / "manifest.json").read_text())
-    assert manifest["commit"] == (smoke.commit if origin == "git" else None)
+    assert_same_tables(folder / RESULTS, tiny_results)
+    assert json.loads((folder / RESULTS / "manifest.json").read_text())["commit"] == smoke.commit
 
 
-def test_the_lowest_versions_install_together_and_run_the_smoke_preset(smoke, tmp_path):
+def test_a_wheel_runs_the_smoke_preset_on_the_lowest_versions(smoke, tmp_path):
     uv, venv = find_uv(), tmp_path / "lowest"
     needs = tomllib.loads((smoke.folder / "pyproject.toml").read_text())["project"]["dependencies"]
     run([uv, "venv", "--no-project", "--python", sys.executable, venv], tmp_path)
     lowest = [need.replace(">=", "==") for need in needs]
-    run([uv, "pip", "install", "--python", venv, *lowest, smoke.folder], tmp_path)
+    run([uv, "build", "--wheel", "--out-dir", tmp_path, smoke.folder], tmp_path)
+    run([uv, "pip", "install", "--python", venv, *lowest, *tmp_path.glob("*.whl")], tmp_path)
     command = venv / "bin" / "sqentropy"
     run([command, "reproduce", "--preset", "smoke"], tmp_path)
     ours = read_table(tmp_path / RESULTS / "tables/entropy.parquet")
     assert list(ours.excess) == pytest.approx(list(smoke.table("entropy").excess), abs=1e-3)
+    assert len(list((tmp_path / RESULTS).glob("figures/*"))) == 12
+    assert json.loads((tmp_path / RESULTS / "manifest.json").read_text())["commit"] is None
     write_gsd_gas(tmp_path / "gas.gsd")
     assert "Excess entropy" in run([command, "trajectory", "gas.gsd", "--q-max", "8"], tmp_path)
 

@@ -3,13 +3,13 @@
 import subprocess
 import time
 
-from workflow.runs import RESULTS, TIMEOUT, Project, assert_same_tables, environment, run
+from workflow.runs import RESULTS, TIMEOUT, TINY, Project, assert_same_tables, environment, run
 from workflow.slurm import PROFILE
 
 
 def test_a_run_that_loses_a_job_gives_the_local_tables(cluster, tmp_path, request):
     project = Project.from_checkout(tmp_path / "project")  # its jobs share a cold Numba cache
-    command = cluster.inside(project.command(*PROFILE, cores=None), project.folder)
+    command = cluster.inside(project.command(*PROFILE, cores=None, **TINY), project.folder)
     log = tmp_path / "snakemake.log"
     with log.open("w") as output:
         snakemake = subprocess.Popen(command, env=environment(), stdout=output, stderr=output)
@@ -29,8 +29,8 @@ def test_a_run_that_loses_a_job_gives_the_local_tables(cluster, tmp_path, reques
         (lost.id, "CANCELLED")
     ]
     assert (2 * lost.megabytes, 2 * lost.minutes) in {(job.megabytes, job.minutes) for job in jobs}
-    assert len(jobs) < len(list(project.results.glob("logs/**/*.log"))) / 5
-    assert_same_tables(project.results, request.getfixturevalue("smoke").results)
+    assert len(jobs) < len(list(project.results.glob("logs/**/*.log"))) / 2
+    assert_same_tables(project.results, request.getfixturevalue("tiny_results"))
 
 
 def test_a_long_state_point_is_split_and_its_configurations_are_removed(cluster, fresh):

@@ -45,7 +45,9 @@ def entropy_in_words(result: EntropyResult) -> Iterator[str]:
         yield f"It is relative to an ideal mixture of the types {', '.join(shares)}."
     if reach := _reach(result):
         yield reach
-    if result.dim == 3 and not result.species and not isinstance(result, BridgeResult):
+    has_pairs = result.frames is not None or result.r_max is not None
+    covered = result.dim == 3 or (result.dim == 2 and has_pairs)
+    if covered and not result.species and not isinstance(result, BridgeResult):
         yield "For a simple liquid of one species, --method rhnc gives the true value to about 1%."
 
 

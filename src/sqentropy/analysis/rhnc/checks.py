@@ -22,10 +22,10 @@ CENTRES = (
 _SHORTEST = 1.5
 # The share of an ideal gas's neighbours that a core may let in, within this part of its diameter.
 _OVERLAP, _INNER = 0.05, 0.6
-_FREEZING = {3: 0.52}
-_CRYSTAL_PEAK = {3: 4.5}
+_FREEZING = {2: 0.68, 3: 0.52}
+_CRYSTAL_PEAK = {2: 6.0, 3: 4.5}
 # A liquid denser than this is far too stiff to have S(0) above 1.
-_DENSE = {3: 0.38}
+_DENSE = {2: 0.55, 3: 0.38}
 _CLEAR_PEAK = 1.15
 _PEAK_SHIFT, _PEAK_HEIGHT = 0.08, 0.25
 
@@ -37,7 +37,7 @@ def not_covered(cause: str) -> InputError:
 
 def check_dimension(dim: int) -> None:
     if dim not in DIMENSIONS:
-        raise not_covered(f"does not cover {dim} dimension{'s' * (dim > 1)}")
+        raise not_covered("does not cover one dimension")
 
 
 def check_reach(reach: float) -> None:
@@ -72,7 +72,7 @@ def check_solution(solution: Solution, dim: int) -> Iterator[str]:
         )
     elif reference.packing > _FREEZING[dim]:
         yield (
-            f"the reference has a packing of {reference.packing:.2f}, well past freezing, where "
+            f"the reference has a packing of {reference.packing:.2f}, near or past freezing, where "
             f"it is not known well: {CHECK_WITH_BOUND}"
         )
     elif max(height, own_height) > _CLEAR_PEAK and (

@@ -51,6 +51,8 @@ def solve_from_s(
     q: Array, s: Array, errors: Array | None, dim: int
 ) -> tuple[Solution, float | None, list[str]]:
     """The solution, its standard error if the rows have errors, and warnings."""
+    if dim != 3:
+        raise not_covered("takes only frames or g(r) in two dimensions. Give those, or else")
     low, high = _LEAST_RANGE
     if q[0] > low or q[-1] < high or np.median(np.diff(q[q <= 2 * high])) > _COARSEST:
         raise not_covered(
@@ -58,7 +60,7 @@ def solve_from_s(
             f"{_COARSEST:g}, and the table covers {q[0]:.3g} to {q[-1]:.3g} in {len(q)} rows. "
             f"First {CHECK_DENSITY}. Or else"
         )
-    grid = RadialGrid(1 / BINS, _GRID_REACH * BINS)
+    grid = RadialGrid(1, BINS, _GRID_REACH * BINS)
     whole = np.where(grid.q > q[-1], 1, np.exp(CubicSpline(q, np.log(s))(grid.q.clip(q[0], q[-1]))))
     warnings = []
     if tail := _hard_tail(

@@ -3,11 +3,14 @@
 import numpy as np
 
 from sqentropy.core.errors import InputError
-from sqentropy.estimators.bridge import hard_spheres
+from sqentropy.estimators.bridge import hard_disks, hard_spheres
 from sqentropy.estimators.bridge.grid import Array
 from sqentropy.estimators.bridge.reference import Reference
 
-_FAMILIES = {3: (hard_spheres.hard_spheres, hard_spheres.DENSEST)}
+_FAMILIES = {
+    2: (hard_disks.hard_disks, hard_disks.DENSEST),
+    3: (hard_spheres.hard_spheres, hard_spheres.DENSEST),
+}
 DIMENSIONS = tuple(_FAMILIES)
 
 # The packings tried are these many steps from 0 to the densest, and then a parabola's top.

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sqentropy.core.boxes import ball_volume
-from sqentropy.estimators.bridge.grid import Array, RadialGrid
+from sqentropy.estimators.bridge.grid import GRIDS, Array, RadialGrid
 
 _STEPS = 40  # in a mean spacing
 _SIZE = 1024
@@ -42,7 +42,7 @@ class Continued:
 def continued(edges: Array, g: Array, dim: int, rows_apart: float = 0) -> Continued | None:
     """None if no positive S has this g. `rows_apart` is for a g interpolated from a table."""
     count = round(edges[-1] * _STEPS)
-    grid = RadialGrid(edges[-1] / count, _SIZE)
+    grid = GRIDS[dim](edges[-1], count, _SIZE)
     h, transform = _on_grid(edges, g - 1, grid, count), grid.matrix(count)
     slack = _SLACK * np.maximum(grid.r[:count] - 1, 0) ** 2
     slack += _INTERPOLATION_SLACK * rows_apart**2 * np.clip(1 + h, 0, 1)
@@ -75,10 +75,10 @@ def continued(edges: Array, g: Array, dim: int, rows_apart: float = 0) -> Contin
 
 def _on_grid(edges: Array, h: Array, grid: RadialGrid, count: int) -> Array:
     """Values whose transform is that of the binned function, to fourth order in the step."""
-    r = (edges[1:] + edges[:-1]) / 2
-    # A transform weighs the function by a wave, times this power of r.
-    power = (grid.dim - 1) / 2
+    # In three dimensions a transform weighs r h(r) by a sine.
+    power = grid.dim - 2
+    r, points = (edges[1:] + edges[:-1]) / 2, grid.r[:count]
     running = np.append(0, np.cumsum(h * np.diff(ball_volume(edges, grid.dim)) / r**power))
-    means = np.diff(np.interp(grid.edges[: count + 1], edges, running))
-    sharpened = means - np.pad(np.diff(means, 2), 1) / 24
-    return sharpened * grid.r[:count] ** power / grid.volumes[:count]
+    sums = np.diff(np.interp(grid.edges[: count + 1], edges, running))
+    means = sums * points ** (2 * power) / grid.volumes[:count]
+    return (means - np.pad(np.diff(means, 2), 1) / 24) / points**power

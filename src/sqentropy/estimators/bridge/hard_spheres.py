@@ -1,16 +1,16 @@
-"""Hard spheres of unit diameter, after Verlet and Weis (1972) and Henderson and Grundke (1975)."""
+"""Hard spheres of unit diameter, after Verlet and Weis (1972)."""
 
 from functools import cache
 
 import numpy as np
 
 from sqentropy.estimators.bridge.grid import Array, RadialGrid
-from sqentropy.estimators.bridge.reference import Reference
+from sqentropy.estimators.bridge.reference import Reference, log_cavity
 
 DENSEST = 0.56
 
 _STEPS = 256  # in a diameter
-_GRID = RadialGrid(1 / _STEPS, 32 * _STEPS)
+_GRID = RadialGrid(1, _STEPS, 32 * _STEPS)
 
 
 @cache
@@ -19,7 +19,9 @@ def hard_spheres(packing: float) -> Reference:
     s = 1 + density * _GRID.to_q(g - 1)
     indirect = _GRID.to_r((s - 1) ** 2 / s) / density
     entropy = -packing * (4 - 3 * packing) / (1 - packing) ** 2  # Carnahan and Starling's
-    return Reference.of(packing, entropy, _GRID, g, s, _log_cavity(packing, g) - indirect)
+    chemical_potential = (8 * packing - 9 * packing**2 + 3 * packing**3) / (1 - packing) ** 3
+    cavity = log_cavity(_GRID.r, g, chemical_potential, fall_per_contact=6 * packing)
+    return Reference.of(packing, entropy, _GRID, g, s, cavity - indirect)
 
 
 def _pair_distribution(packing: float) -> Array:
@@ -42,14 +44,3 @@ def _percus_yevick(q: Array, packing: float) -> Array:
     return (
         -24 * packing * (a * constant + b * linear + packing * a / 2 * cubic) / (1 - packing) ** 4
     )
-
-
-def _log_cavity(packing: float, g: Array) -> Array:
-    """ln g outside the core. Inside, the cubic that joins it to the exact behaviour at r = 0."""
-    outside, r = np.log(g[_STEPS:]), _GRID.r[:_STEPS]
-    _, slope, contact = np.polyfit(_GRID.r[_STEPS : _STEPS + 3] - 1, outside[:3], 2)
-    centre = (8 * packing - 9 * packing**2 + 3 * packing**3) / (1 - packing) ** 3
-    fall = -6 * packing * np.exp(contact)
-    gap, bend = contact - centre - fall, slope - fall
-    inside = centre + fall * r + (3 * gap - bend) * r**2 + (bend - 2 * gap) * r**3
-    return np.concatenate([inside, outside])

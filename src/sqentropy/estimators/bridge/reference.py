@@ -11,6 +11,20 @@ from sqentropy.estimators.formulas.integrands import green_term, ring_term
 _REACH = 6.0  # diameters, beyond which the bridge function is nothing
 
 
+def log_cavity(r: Array, g: Array, chemical_potential: float, fall_per_contact: float) -> Array:
+    """ln g outside a core of diameter 1.
+
+    Inside it is the cubic that joins that to the exact value and slope at r = 0 (Henderson and
+    Grundke 1975).
+    """
+    outside, inner = np.log(g[r > 1]), r[r <= 1]
+    _, slope, contact = np.polyfit(r[r > 1][:3] - 1, outside[:3], 2)
+    fall = -fall_per_contact * np.exp(contact)
+    gap, bend = contact - chemical_potential - fall, slope - fall
+    inside = np.polyval([bend - 2 * gap, 3 * gap - bend, fall, chemical_potential], inner)
+    return np.concatenate([inside, outside])
+
+
 @dataclass(frozen=True, eq=False)
 class Reference:
     """Hard cores at density 1."""
