@@ -62,7 +62,7 @@ def _indirect(packing: float) -> Array:
     if below > 0:
         indirect = _indirect(below)
     else:
-        indirect = density * grid.to_r(grid.to_q(1.0 * (grid.r < 1)) ** 2)
+        indirect = density * grid.to_r(grid.to_q((grid.r < 1).astype(float)) ** 2)
     tried: list[tuple[Array, Array]] = []
     for _ in range(_MOST_ROUNDS):
         direct = density * grid.to_q(_closed(indirect, packing) - 1 - indirect)
