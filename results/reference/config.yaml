@@ -1,9 +1,7 @@
 # The config of the reference results. It writes to results/reference-run/.
 name: reference-run
-samples: 100000
+samples: 10000
 sweep_bound: true
 keep_configurations: false
 shear:
-  samples_by_n: {10: 1000000, 20: 1000000, 50: 6400, 100: 1200, 1000: 24}
-randorg:
-  samples_by_n: {50: 10000}
+  samples_by_n: {10: 1000000, 20: 100000, 50: 3200, 100: 800, 1000: 16}
