@@ -1,5 +1,6 @@
 # The config of the reference results. It writes to results/reference-run/.
 name: reference-run
+note: The commit named was modified only to wrap the caption of Figure 3.
 samples: 10000
 sweep_bound: true
 keep_configurations: false

@@ -58,14 +58,14 @@ def test_redraw_does_not_overwrite_a_run(tmp_path, capsys):
 def test_compare_names_the_point_that_disagrees(tmp_path, entropy, capsys):
     assert main(["compare", str(REFERENCE)]) == 0
     moved = entropy.copy()
-    row = moved.query("model == 'shear' and n == 50 and control == 2.4 and estimator == 'green'")
+    row = moved.query("model == 'shear' and n == 10 and control == 2.4 and estimator == 'green'")
     moved.loc[row.index[0], "excess"] += 0.05
     write_table(tmp_path / "tables/entropy.parquet", moved, {}, entropy.attrs["details"])
     capsys.readouterr()
     assert main(["compare", str(tmp_path)]) == 1
     summary, _, line = capsys.readouterr().out.splitlines()
     assert summary.startswith(f"1 of {len(entropy)} estimates disagree")
-    assert line.split()[:4] == ["shear", "50", "2.4", "green"]
+    assert line.split()[:4] == ["shear", "10", "2.4", "green"]
 
 
 @pytest.mark.parametrize("command", ["compare", "redraw"])

@@ -72,8 +72,7 @@ def draw_figure3(
             axes.set_axis_off()
         key = panels[sizes.ngroups]
         key.legend(*legend_entries(figure), loc="upper left")
-        note = "\n".join(caption(sizes.obj, convention))
-        key.text(0.03, 0.05, note, fontsize=7, transform=key.transAxes, in_layout=False)
+        figure.supxlabel(" ".join(caption(sizes.obj, convention)), fontsize=7, wrap=True)
 
 
 def draw_figure4(
