@@ -103,6 +103,7 @@ RENAMED = {
     "bound.solver": {"Model": "bound.model.solver:FittedModel"},
     "bound.table_curve": {
         "Curve": "bound.tabulated.smoothing:SmoothTable",
+        "middles": "structure.radial:middles",
         "radial_transform": "structure.radial:radial_transform",
     },
     "estimators.samples_input": {"check_size": "core.limits:check_size"},

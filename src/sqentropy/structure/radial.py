@@ -10,6 +10,10 @@ Array = NDArray[np.float64]
 _CHUNK = 256
 
 
+def middles(edges: Array) -> Array:
+    return (edges[1:] + edges[:-1]) / 2
+
+
 def mean_wave(phase: Array, dim: int) -> Array:
     """exp(i q . r) for |q| |r| = phase, averaged over directions."""
     if dim == 2:

@@ -30,10 +30,15 @@ _LEAST_PEAK_Q = 2.0
 _LEAST_PEAK_R = 0.3
 
 
+def level_beyond(start: float, x: NDArray[np.float64], y: NDArray[np.float64]) -> float:
+    """The mean from `start` to the end, under a window smooth enough to cancel an oscillation."""
+    points = np.linspace(start, x[-1], 2000)
+    return float(np.average(np.interp(points, x, y), weights=np.hanning(len(points))))
+
+
 def check_level(table: StructureTable) -> Iterator[str]:
     """Whether the function ends at 1, on average over the last third of its range."""
-    points = np.linspace(table.x[-1] - np.ptp(table.x) / 3, table.x[-1], 2000)
-    level = np.average(np.interp(points, table.x, table.y), weights=np.hanning(len(points)))
+    level = level_beyond(table.x[-1] - np.ptp(table.x) / 3, table.x, table.y)
     if abs(level - 1) > _LEVEL_TOLERANCE:
         name = "S(q)" if table.kind == "sq" else "g(r)"
         yield (

@@ -75,15 +75,16 @@ def _solve(edges: Array, g: Array, n: float, dim: int) -> tuple[Solution, float]
 
     `g` took that for (N - 1) / V. Return the solution with this put right, and the factor.
     """
-    scale = 1 - 1 / n
-    for is_last in (False, True):
+
+    def scaled_by(scale: float) -> Solution:
         solution = from_pairs(edges, g * scale, dim)
         if solution is None:
             raise not_covered("finds no fluid with these pair distances, as with a perfect lattice")
-        if not is_last:
-            scale /= 1 - min(float(solution.s[0]), math.sqrt(n)) / n
-    assert solution
-    return solution, scale
+        return solution
+
+    scale = 1 - 1 / n
+    scale /= 1 - min(float(scaled_by(scale).s[0]), math.sqrt(n)) / n
+    return scaled_by(scale), scale
 
 
 class _Linearised:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from sqentropy.analysis.checks.frames.rounding import unrounded
 from sqentropy.analysis.checks.frames.watcher import Watcher
 from sqentropy.analysis.checks.options import AVERAGES, METHODS, check_choice, check_positive
+from sqentropy.analysis.frames.bridge import rhnc_of_frames
 from sqentropy.analysis.frames.cutoff import choose_q_max, starting_q_max, take_pilot
 from sqentropy.analysis.frames.evaluation import evaluate
 from sqentropy.analysis.frames.pairs import Pairs
@@ -143,8 +144,6 @@ def _analyse(
 
 
 def _with_bridge(survey: Survey, first: Batch, trajectory: Trajectory) -> EntropyResult:
-    from sqentropy.analysis.frames.bridge import rhnc_of_frames  # SciPy's transforms load slowly
-
     result = rhnc_of_frames(survey)
     pooled = first.types is not None and len(np.unique(first.types)) > 1
     notes = [POOLED] * pooled + [CENTRES] * trajectory.stands_for_molecules

@@ -4,9 +4,9 @@ Programs divide by N^2 or by N(N - 1), and measurements are less sure still. In 
 error of 1% would move the entropy by 5% or more.
 """
 
-import numpy as np
 from scipy.optimize import minimize_scalar
 
+from sqentropy.analysis.checks.tables import level_beyond
 from sqentropy.estimators.bridge.continuation import continued
 from sqentropy.estimators.bridge.grid import Array
 
@@ -19,8 +19,7 @@ _LARGEST_ERROR = 0.04
 def level_of(r: Array, g: Array, edges: Array, fine: Array, dim: int, step: float) -> float:
     """`fine` is the same g, in narrow bins between the `edges`."""
     if r[-1] >= _LONG:
-        points = np.linspace(r[-1] / 2, r[-1], 2000)
-        return float(np.average(np.interp(points, r, g), weights=np.hanning(len(points))))
+        return level_beyond(r[-1] / 2, r, g)
 
     def surprise(error: float) -> float:
         """A wrong level shows as a direct correlation that does not die away."""

@@ -13,6 +13,7 @@ from sqentropy.analysis.rhnc.level import level_of
 from sqentropy.core.boxes import ball_volume
 from sqentropy.estimators.bridge.grid import Array
 from sqentropy.estimators.bridge.solution import REACH, Solution, from_pairs
+from sqentropy.structure.radial import middles
 
 _COARSEST = 0.15
 _HARD_BINS = 0.045  # in wider bins, a soft core looks as abrupt as a hard one
@@ -68,16 +69,16 @@ def _resampled(r: Array, g: Array, reach: float, step: float) -> tuple[Array, Ar
     if is_hard:
         contact, curve = _hard_core(r[first:], g[first:])
         edges = np.union1d(edges, [contact])
-        middles = (edges[1:] + edges[:-1]) / 2
-        return edges, np.where(middles > contact, curve(middles), 0)
+        points = middles(edges)
+        return edges, np.where(points > contact, curve(points), 0)
     if np.allclose(np.diff(r), step, rtol=0.02) and abs(r[0] / step % 1 - 0.5) < 0.05:
         # Rows at the centres of bins hold means, which are a little flatter than the function.
         g = np.maximum(g - np.pad(np.diff(g, 2), 1) / 24, g / 4)
     # The root of g rises out of a soft core gently enough for a spline to follow.
     start = max(first - 2, 0)
-    middles = (edges[1:] + edges[:-1]) / 2
-    roots = CubicSpline(r[start:], np.sqrt(g[start:]), bc_type="natural")(middles.clip(r[start]))
-    inside = middles < r[first - 1] if first else middles < r[0] * (g[0] < _EMPTY)
+    points = middles(edges)
+    roots = CubicSpline(r[start:], np.sqrt(g[start:]), bc_type="natural")(points.clip(r[start]))
+    inside = points < r[first - 1] if first else points < r[0] * (g[0] < _EMPTY)
     return edges, np.where(inside, 0, roots.clip(0) ** 2)
 
 

@@ -13,6 +13,7 @@ from sqentropy.core.boxes import ball_volume
 from sqentropy.estimators.bridge.grid import Array, RadialGrid
 from sqentropy.estimators.bridge.solution import REACH, Solution, from_both
 from sqentropy.estimators.formulas.integrands import green_term
+from sqentropy.structure.radial import middles
 
 _LEAST_RANGE = (4.0, 12.0)
 _COARSEST = 1.0
@@ -63,26 +64,22 @@ def solve_from_s(
     grid = RadialGrid(1, BINS, _GRID_REACH * BINS)
     whole = np.where(grid.q > q[-1], 1, np.exp(CubicSpline(q, np.log(s))(grid.q.clip(q[0], q[-1]))))
     warnings = []
-    if tail := _hard_tail(
-        q, s, grid.r[np.argmax(empty_core(grid.r, 1 + grid.to_r(whole - 1)) > 0.9)]
-    ):
+    edges, g = grid.edges.astype(float), empty_core(grid.r, 1 + grid.to_r(whole - 1))
+    ringing = np.std(whole[(grid.q > q[-1] - 2 * np.pi) & (grid.q < q[-1])])
+    if tail := _hard_tail(q, s, grid.r[np.argmax(g > 0.9)]):
         whole[grid.q > q[-1]] = tail.structure(grid.q[grid.q > q[-1]])
         edges, g = _with_contact(grid, whole, tail.diameter)
-    else:
-        edges, g = grid.edges.astype(float), empty_core(grid.r, 1 + grid.to_r(whole - 1))
-        if (
-            ringing := np.std(whole[(grid.q > q[-1] - 2 * np.pi) & (grid.q < q[-1])])
-        ) > _STILL_RINGING:
-            warnings.append(
-                f"S(q) still swings by {ringing:.2g} (rms) where the table ends, which blurs g(r) "
-                "and may move the entropy by several percent: extend the table"
-            )
+    elif ringing > _STILL_RINGING:
+        warnings.append(
+            f"S(q) still swings by {ringing:.2g} (rms) where the table ends, which blurs g(r) "
+            "and may move the entropy by several percent: extend the table"
+        )
     near = int(np.searchsorted(edges, 2 * REACH))
     far_green = -np.diff(ball_volume(edges[near:], dim)) @ green_term(g[near:]) / 2
     solution = from_both(edges[: near + 1], g[:near], grid, whole, float(far_green))
     if errors is None:
         return solution, None, warnings
-    g, reference = np.interp(grid.r, (edges[1:] + edges[:-1]) / 2, g), solution.reference
+    g, reference = np.interp(grid.r, middles(edges), g), solution.reference
     slope = np.interp(grid.r, reference.r, reference.bridge, right=0) - np.log(
         np.where(g > 0, g, 1)
     )
@@ -111,7 +108,7 @@ def _with_contact(grid: RadialGrid, s: Array, diameter: float) -> tuple[Array, A
     """g with a sharp step at the diameter, in place of the ripples of its transform."""
     smooth = 1 + grid.to_r((s - 1) * np.cos(np.pi / 2 * (grid.q / grid.q[-1]) ** 2) ** 2)
     edges = np.union1d(grid.edges, [diameter]).astype(float)
-    beyond = (edges[1:] + edges[:-1]) / 2 - diameter
+    beyond = middles(edges) - diameter
     g = np.interp(beyond + diameter, grid.r, smooth).clip(0)
     clear = (beyond > _NEAR_CONTACT[0]) & (beyond < _NEAR_CONTACT[1])
     close = beyond <= _NEAR_CONTACT[0]

@@ -79,8 +79,8 @@ def _with_bridge(
         table = _positive(table)
         closed = _structure_factor(table, density, dim, None, None)
     # The table is continued beyond its end, and g(r) is levelled, so these are no concern.
-    mended = {UNCONVERGED, "the tail of g(r)"}
-    doubts = [warning for warning in closed.warnings if not warning.startswith(tuple(mended))]
+    mended = (UNCONVERGED, "the tail of g(r)")
+    doubts = [warning for warning in closed.warnings if not warning.startswith(mended)]
     return rhnc_of_table(table, density, dim, doubts)
 
 

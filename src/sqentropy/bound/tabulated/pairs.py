@@ -22,11 +22,11 @@ from sqentropy.bound.tabulated.core import (
     find_core,
     given_empty_core,
 )
-from sqentropy.bound.tabulated.smoothing import SmoothTable, middles
+from sqentropy.bound.tabulated.smoothing import SmoothTable
 from sqentropy.core.boxes import ball_volume
 from sqentropy.core.errors import InputError
 from sqentropy.io.structure_table import StructureTable
-from sqentropy.structure.radial import radial_transform
+from sqentropy.structure.radial import middles, radial_transform
 
 # A table gets the knots and the wall of a trajectory with this many positions.
 _POSITIONS = 1e6

@@ -48,7 +48,3 @@ class SmoothTable:
     def tail_offset(self) -> float:
         """The mean departure from 1 in the last fifth of the range."""
         return float(np.mean(self.y[self.x >= 0.8 * self.x[-1]]) - 1)
-
-
-def middles(edges: Array) -> Array:
-    return (edges[1:] + edges[:-1]) / 2

@@ -14,6 +14,7 @@ import numpy as np
 
 from sqentropy.core.boxes import ball_volume
 from sqentropy.estimators.bridge.grid import GRIDS, Array, RadialGrid
+from sqentropy.structure.radial import middles
 
 _STEPS = 40  # in a mean spacing
 _SIZE = 1024
@@ -77,7 +78,7 @@ def _on_grid(edges: Array, h: Array, grid: RadialGrid, count: int) -> Array:
     """Values whose transform is that of the binned function, to fourth order in the step."""
     # In three dimensions a transform weighs r h(r) by a sine.
     power = grid.dim - 2
-    r, points = (edges[1:] + edges[:-1]) / 2, grid.r[:count]
+    r, points = middles(edges), grid.r[:count]
     running = np.append(0, np.cumsum(h * np.diff(ball_volume(edges, grid.dim)) / r**power))
     sums = np.diff(np.interp(grid.edges[: count + 1], edges, running))
     means = sums * points ** (2 * power) / grid.volumes[:count]

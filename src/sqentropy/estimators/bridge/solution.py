@@ -9,6 +9,7 @@ from sqentropy.estimators.bridge.continuation import continued
 from sqentropy.estimators.bridge.grid import Array, RadialGrid
 from sqentropy.estimators.bridge.reference import Reference
 from sqentropy.estimators.formulas.integrands import green_term, ring_term
+from sqentropy.structure.radial import middles
 
 # Pair forces are taken to end here, in mean spacings. Further pairs add more noise than knowledge.
 REACH = 3.0
@@ -32,7 +33,7 @@ class Solution:
 
     @property
     def r(self) -> Array:
-        return (self.edges[1:] + self.edges[:-1]) / 2
+        return middles(self.edges)
 
     @property
     def bridge_function(self) -> Array:
@@ -60,5 +61,5 @@ def from_both(edges: Array, g: Array, grid: RadialGrid, s: Array, far_green: flo
     """From g in narrow bins, and S on the grid."""
     reference = best_reference(edges, g, grid.dim)
     ring, bridge = float(grid.modes @ ring_term(s) / 2), reference.bridge_entropy(edges, g)
-    indirect = np.interp((edges[1:] + edges[:-1]) / 2, grid.r, grid.to_r((s - 1) ** 2 / s))
+    indirect = np.interp(middles(edges), grid.r, grid.to_r((s - 1) ** 2 / s))
     return Solution(edges, g, grid.q, s, far_green, ring, bridge, reference, indirect)
