@@ -19,6 +19,18 @@ def hard_rods(n: int, packing: float, frames: int, seed: int) -> tuple[Array, li
     return positions[..., None], [length]
 
 
+def rod_mixture(
+    lengths: Array, packing: float, frames: int, seed: int
+) -> tuple[Array, list[float]]:
+    """Exact samples of rods of these lengths, in any order. Their entropy is that of equal rods."""
+    rng = np.random.default_rng(seed)
+    ring, order = lengths.sum() / packing, rng.random((frames, len(lengths))).argsort(axis=1)
+    gaps = (ring - lengths.sum()) * rng.dirichlet(np.ones(len(lengths)), frames)
+    centres = np.cumsum(gaps + lengths[order], axis=1) - lengths[order] / 2
+    positions = np.take_along_axis(centres, order.argsort(axis=1), axis=1)
+    return ((positions + ring * rng.random((frames, 1))) % ring)[..., None], [ring]
+
+
 def hard_rod_structure_factor(q: Array, packing: float) -> Array:
     """Exact for infinitely many rods, whose gaps are independent."""
     neighbour = np.exp(1j * q) / (1 - 1j * q * (1 / packing - 1))
@@ -42,6 +54,13 @@ def hard_rod_entropy(n: float, packing: float) -> float:
 
 def carnahan_starling_entropy(packing: float) -> float:
     return -packing * (4 - 3 * packing) / (1 - packing) ** 2
+
+
+def sphere_mixture_entropy(packing: float, diameters: Array) -> float:
+    """Boublik's, and Mansoori, Carnahan, Starling and Leland's. There is a diameter per sphere."""
+    m1, m2, m3 = (np.mean(diameters**power) for power in (1, 2, 3))
+    a, b, free = m1 * m2 / m3, m2**3 / m3**2, 1 - packing
+    return float(-3 * a * packing / free - b * packing / free**2 - (b - 1) * math.log(free))
 
 
 def henderson_disk_entropy(packing: float) -> float:

@@ -98,6 +98,7 @@ RENAMED = {
     "analysis.frame_checks": {
         "check_coincidence": "analysis.checks.frames.sites:check_coincidence"
     },
+    "bound.fit": {"first_guess": "bound.model.start:first_guess"},
     "bound.from_frames": {"inefficiency": "core.series:inefficiency"},
     "bound.pair_sums": {"box_widths": "core.boxes:box_widths"},
     "bound.solver": {"Model": "bound.model.solver:FittedModel"},

@@ -1,6 +1,7 @@
 """What the solver returns."""
 
 from dataclasses import dataclass, field, fields
+from itertools import combinations_with_replacement
 from pathlib import Path
 from typing import Any
 
@@ -33,8 +34,10 @@ class EntropyBound:
         converged: Whether the fit settled. If not, the bound is loose but still a bound.
         model_particles: The number of particles simulated.
         warnings: Each reason to doubt the guarantee or the tightness of the bound.
+        species: Each type's share of the particles, if the types were told apart.
         r, potential: The effective pair potential in kT, straight between these points and 0
-            beyond them. The edge of the core appears twice, as u steps there.
+            beyond them. The edge of a core appears twice, as u steps there. With `species`,
+            `potential` has a row for each pair of types, which `potentials()` names.
         q, s_data, s_model: The structure factors of the data and of the model.
     """
 
@@ -54,6 +57,7 @@ class EntropyBound:
     converged: bool
     model_particles: int
     warnings: tuple[str, ...]
+    species: dict[str, float] | None = None
     r: Array = field(repr=False)
     potential: Array = field(repr=False)
     q: Array = field(repr=False)
@@ -63,6 +67,13 @@ class EntropyBound:
     def to_dict(self) -> dict[str, Any]:
         """Every field but the arrays: what --json prints."""
         return {item.name: getattr(self, item.name) for item in fields(self) if item.repr}
+
+    def potentials(self) -> dict[str, Array]:
+        """The potential for each pair of types, named "A-B", or "" if types were ignored."""
+        if not self.species:
+            return {"": self.potential}
+        names = map("-".join, combinations_with_replacement(self.species, 2))
+        return dict(zip(names, self.potential, strict=True))
 
     def plot(self, path: str | Path) -> None:
         """Draw the potential, and the model's S(q) over the data's."""
@@ -77,5 +88,7 @@ class EntropyBound:
 
     def save_potential(self, path: str | Path) -> None:
         """Write the effective pair potential u(r) / kT, as Parquet or else as CSV."""
-        columns = {"r": (self.r, "length"), "potential": (self.potential, "kT")}
+        columns = {"r": (self.r, "length")}
+        for pair, potential in self.potentials().items():
+            columns[f"potential_{pair}" if pair else "potential"] = potential, "kT"
         write_curves(path, columns, self.to_dict())

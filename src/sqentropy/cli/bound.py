@@ -31,6 +31,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="full",
         help="seconds, a minute or two (default), or five times that; more tightens the bound",
     )
+    group.add_argument(
+        "--by-type",
+        action="store_true",
+        help="fit a potential for each pair of up to four types, relative to the ideal mixture",
+    )
     add_input_arguments(parser, frames=True, table=True)
     group = add_output_arguments(parser, "the potential, and the model's S(q) over the data's")
     for name, content in (("structure", "both S(q)"), ("potential", "the pair potential")):
@@ -68,7 +73,8 @@ def _of_frames(arguments: argparse.Namespace, **solver: Any) -> EntropyBound:
 
     if arguments.kind or not (_frame_flags(arguments) or is_trajectory(arguments.file[0])):
         raise InputError(f"{arguments.file[0]}: a table of S(q) or g(r) needs --density")
-    return trajectory_bound(read_frames(arguments.file, **frame_options(arguments)), **solver)
+    frames = read_frames(arguments.file, **frame_options(arguments))
+    return trajectory_bound(frames, by_type=arguments.by_type, **solver)
 
 
 def _of_table(arguments: argparse.Namespace, **solver: Any) -> EntropyBound:
@@ -77,7 +83,7 @@ def _of_table(arguments: argparse.Namespace, **solver: Any) -> EntropyBound:
     file, *others = arguments.file
     if detect_format(file) != "table" and is_trajectory(file):
         raise InputError(f"{file}: is a trajectory, which takes its box, not --density")
-    if flags := _frame_flags(arguments):
+    if flags := _frame_flags(arguments) + ["--by-type"] * arguments.by_type:
         raise InputError(f"{flags[0]} is for a trajectory, and --density for a table: drop one")
     if others:
         raise InputError(f"--density takes one table, not {len(arguments.file)} files")

@@ -28,6 +28,11 @@ def _setting(result: Any) -> str:
     return f"in {result.dim}D at a density of {result.density:.6g}"
 
 
+def _mixture(species: dict[str, float]) -> str:
+    shares = (f"{name!a} {share:.1%}" for name, share in species.items())
+    return f"It is relative to an ideal mixture of the types {', '.join(shares)}."
+
+
 def entropy_in_words(result: EntropyResult) -> Iterator[str]:
     if isinstance(result, BridgeResult):
         yield _headline(result, "an estimate of the true value")
@@ -41,8 +46,7 @@ def entropy_in_words(result: EntropyResult) -> Iterator[str]:
         yield f"It comes from {_METHODS.get(result.method, result.method)}."
     yield _data(result)
     if result.species:
-        shares = (f"{name!a} {share:.1%}" for name, share in result.species.items())
-        yield f"It is relative to an ideal mixture of the types {', '.join(shares)}."
+        yield _mixture(result.species)
     if reach := _reach(result):
         yield reach
     has_pairs = result.frames is not None or result.r_max is not None
@@ -76,9 +80,12 @@ def _reach(result: EntropyResult) -> str:
 
 def bound_in_words(bound: Any, from_table: bool) -> Iterator[str]:
     yield _headline(bound, "an upper bound" + ", if the table is right" * from_table)
+    if bound.species:
+        yield _mixture(bound.species)
+    potential = "a potential for each pair of types," if bound.species else "a pair potential"
     yield (
-        f"It comes from a model of {bound.model_particles} particles {_setting(bound)}, with a "
-        f"pair potential fitted up to r = {bound.r_max:.4g}. The model's S(q) is "
+        f"It comes from a model of {bound.model_particles} particles {_setting(bound)}, with "
+        f"{potential} fitted up to r = {bound.r_max:.4g}. The model's S(q) is "
         f"{bound.mismatch:.2g} (rms) from the data's."
     )
     yield (

@@ -1,18 +1,14 @@
 """The picture of one analysis: its structure, its running integral and its pair potential."""
 
-from itertools import cycle
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from numpy.typing import NDArray
 
 from sqentropy.estimators.catalog import those_that_read
-from sqentropy.plots.legend import COLOURS, literal_legend
+from sqentropy.plots.legend import draw_pairs, literal_legend
 from sqentropy.plots.style import BLACK, BLUE, GREY, PAGE_WIDTH, VERMILION, saved_figure
-
-_DASHES = ("-", "--", ":", "-.")
 
 
 def draw_analysis(result: Any, path: str | Path) -> None:
@@ -22,7 +18,7 @@ def draw_analysis(result: Any, path: str | Path) -> None:
     with saved_figure(PAGE_WIDTH, 2.5, path) as figure:
         structure, running, potential = figure.subplots(1, 3)
         errors = None if curve.errors is None else curve.by_pair(curve.errors)
-        lines = _draw_pairs(structure, curve.grid, curve.by_pair(curve.values), errors)
+        lines = draw_pairs(structure, curve.grid, curve.by_pair(curve.values), errors)
         structure.axhline(1, color=GREY, linewidth=0.4)
         structure.set(xlabel=f"${x}$", ylabel=function, xlim=(0, curve.grid[-1]))
         if len(lines) > 1:
@@ -32,7 +28,7 @@ def draw_analysis(result: Any, path: str | Path) -> None:
         running.set(xlabel=rf"${x}_\mathrm{{max}}$", ylabel="excess entropy (nats per particle)")
 
         distances, energies = curve.potential()
-        _draw_pairs(potential, distances, curve.by_pair(energies), None)
+        draw_pairs(potential, distances, curve.by_pair(energies))
         potential.axhline(0, color=GREY, linewidth=0.4)
         is_effective = curve.kind == "sq" or curve.solved_potential
         label = "effective pair potential" if is_effective else "potential of mean force"
@@ -41,21 +37,6 @@ def draw_analysis(result: Any, path: str | Path) -> None:
             count = len(result.warnings)
             note = f"This result comes with {count} warning{'s' * (count > 1)}."
             figure.suptitle(note, color=VERMILION, fontsize=8)
-
-
-def _draw_pairs(
-    axes: Axes,
-    grid: NDArray[np.float64],
-    pairs: dict[str, NDArray[np.float64]],
-    errors: dict[str, NDArray[np.float64]] | None,
-) -> dict[str, Any]:
-    lines = {}
-    for (pair, values), colour, dashes in zip(pairs.items(), cycle(COLOURS), cycle(_DASHES)):
-        (lines[pair],) = axes.plot(grid, values, color=colour, linestyle=dashes, linewidth=0.8)
-        if errors:
-            low, high = values - errors[pair], values + errors[pair]
-            axes.fill_between(grid, low, high, color=colour, alpha=0.25, lw=0, rasterized=True)
-    return lines
 
 
 def _draw_running(axes: Axes, result: Any) -> None:

@@ -3,7 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from sqentropy.plots.style import BLACK, BLUE, GREY, PAGE_WIDTH, VERMILION, saved_figure
+import numpy as np
+
+from sqentropy.plots.legend import draw_pairs, literal_legend
+from sqentropy.plots.style import BLACK, GREY, PAGE_WIDTH, VERMILION, saved_figure
 
 # The wall of the core runs off the top of the plot, which shows at least this many kT.
 _LEAST_HEIGHT = 3.0
@@ -14,14 +17,17 @@ def draw_bound(bound: Any, path: str | Path) -> None:
     with saved_figure(PAGE_WIDTH, 2.7, path) as figure:
         potential, structure = figure.subplots(1, 2)
         potential.axhline(0, color=GREY, linewidth=0.4)
-        potential.plot(bound.r, bound.potential, color=BLUE)
-        outside = bound.potential[2:]
+        lines = draw_pairs(potential, bound.r, bound.potentials())
+        if len(lines) > 1:
+            literal_legend(potential, lines, ncols=1 + len(lines) // 7)
+        edges = bound.r[1:][np.diff(bound.r) == 0]
+        outside = np.atleast_2d(bound.potential)[:, np.searchsorted(bound.r, edges[-1]) + 1 :]
         top = max(_LEAST_HEIGHT, 1.1 * outside.max())
         potential.set(
             xlabel="$r$",
             ylabel="effective pair potential / $kT$",
             xlim=(0, bound.r_max),
-            ylim=(outside.min() - top / 10, top),
+            ylim=(bound.potential.min() - top / 10, top),
         )
 
         structure.axhline(1, color=GREY, linewidth=0.4)

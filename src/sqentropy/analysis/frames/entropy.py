@@ -23,7 +23,7 @@ from sqentropy.analysis.frames.spectrum import Spectrum
 from sqentropy.analysis.frames.survey import Survey
 from sqentropy.analysis.frames.whole_frames import WholeFrames
 from sqentropy.analysis.result import EntropyResult
-from sqentropy.analysis.rhnc.checks import CENTRES, POOLED, check_dimension, not_covered
+from sqentropy.analysis.rhnc.checks import CENTRES, POOLED, check_dimension
 from sqentropy.core.errors import InputError
 from sqentropy.core.frames import Batch
 from sqentropy.core.progress import progress_bar
@@ -72,7 +72,7 @@ def trajectory_entropy(
     if by_type and method in those_that_read("configurations"):
         raise InputError(f"--method {method} cannot tell types apart: drop --by-type")
     if by_type and method == "rhnc":
-        raise not_covered("takes one species. Drop --by-type, or else")
+        raise InputError("--method rhnc takes one species: use `sqentropy bound --by-type`")
     trajectory = read_frames(
         source,
         box=box,

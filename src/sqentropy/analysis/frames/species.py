@@ -13,14 +13,14 @@ MAX_SPECIES = 8
 class Species:
     """The types in the first frame, or a single nameless species if types are ignored."""
 
-    def __init__(self, first: Batch, by_type: bool) -> None:
+    def __init__(self, first: Batch, by_type: bool, most: int = MAX_SPECIES) -> None:
         self.by_type = by_type
         self.names: tuple[str, ...] = ("",)
         if by_type:
             self.names = tuple(np.unique(_labels(first)).tolist())
-        if len(self.names) > MAX_SPECIES:
+        if len(self.names) > most:
             raise InputError(
-                f"there are {len(self.names)} types, over the limit of {MAX_SPECIES}: "
+                f"there are {len(self.names)} types, over the limit of {most}: "
                 "group them, or drop --by-type"
             )
 

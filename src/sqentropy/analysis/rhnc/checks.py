@@ -12,7 +12,7 @@ from sqentropy.estimators.bridge.solution import Solution
 CHECK_WITH_BOUND = "check it with `sqentropy bound`"
 POOLED = (
     "the particles are of several types, and were taken as one. Unless the types are only labels, "
-    "the entropy is too high: --by-type tells them apart in the closed formulas"
+    "the entropy is too high: `sqentropy bound --by-type` tells them apart"
 )
 CENTRES = (
     "this is the entropy of the molecules' positions alone: their orientations are left out, and "

@@ -13,6 +13,7 @@ from sqentropy.bound.effort import Effort, EffortName, named_effort
 from sqentropy.bound.frames.reading import FrameSample, sample_frames
 from sqentropy.bound.model.basis import REACH, PairBasis
 from sqentropy.bound.model.fit import Target
+from sqentropy.bound.model.mixture import Mixture, kinds_of, pair_shares, type_pairs
 from sqentropy.bound.model.pair_sums import closest_approach, pair_features
 from sqentropy.bound.model.reweighting import Array
 from sqentropy.bound.model.solver import (
@@ -22,13 +23,16 @@ from sqentropy.bound.model.solver import (
     fit_model,
     generator,
     stand_in,
+    to_model_composition,
 )
 from sqentropy.bound.model.structure import shell_structure
 from sqentropy.bound.result import EntropyBound
 from sqentropy.core.boxes import box_widths
 from sqentropy.core.errors import InputError
+from sqentropy.core.parallel import in_parallel
 from sqentropy.core.series import inefficiency
 from sqentropy.estimators.estimate import Estimate
+from sqentropy.io.text import quoted
 from sqentropy.io.trajectory import Trajectory, read_frames
 
 # Up to this size the model has the data's own N and box, and no finite-size error.
@@ -36,6 +40,8 @@ MAX_SIMULATED = 512
 
 _LARGEST_STRAIN = 0.03
 _FEW_FRAMES = 10
+_POSITIONS_PER_TASK = 50_000
+_RAREST_TYPE = 0.01
 # The prior size of a kink in the potential, in kT. It matters only where pairs are scarce.
 _KINK = 2.0
 
@@ -43,7 +49,9 @@ _KINK = 2.0
 def trajectory_bound(
     source: Any,
     *,
+    by_type: bool = False,
     box: ArrayLike | None = None,
+    types: ArrayLike | None = None,
     topology: str | os.PathLike[str] | None = None,
     select: str | int | Sequence[str | int] | None = None,
     centres: bool = False,
@@ -59,7 +67,10 @@ def trajectory_bound(
     Args:
         source: Positions of shape (K, N, d) in the order sampled, or anything else that
             `read_frames` takes or returns.
+        by_type: Fit a potential for each pair of up to four types. The result is then relative
+            to the ideal mixture.
         box: d lengths or a matrix with an edge vector per row, if the frames state no box.
+        types: A label for each particle, if the frames state none.
         topology: A file of names, masses and molecules, as for `read_frames`.
         select: The types or names of the particles to keep.
         centres: Take the centres of molecules in place of their atoms.
@@ -68,14 +79,14 @@ def trajectory_bound(
         progress: Show progress bars on a terminal.
     """
     budget, rng = named_effort(effort), generator(seed)
-    opened = isinstance(source, Trajectory)
-    if opened and (centres or any(option is not None for option in (box, topology, select))):
+    options: dict[str, Any] = {"box": box, "types": types, "topology": topology, "select": select}
+    if not isinstance(source, Trajectory):
+        source = read_frames(source, centres=centres, **options)
+    elif centres or any(option is not None for option in options.values()):
         raise InputError(
             "give the box and the choice of particles to read_frames, which opened these frames"
         )
-    if not opened:
-        source = read_frames(source, box=box, topology=topology, select=select, centres=centres)
-    sample = sample_frames(source, progress)
+    sample = sample_frames(source, progress, by_type)
     with threadpool_limits(1):
         return _bound(sample, rng, budget, progress)
 
@@ -94,7 +105,8 @@ def _bound(
         cutoff = math.inf if dim == 1 else REACH[dim] * density ** (-1 / dim)
         model_cell, start = cell, fractions[held_out][0]
     else:
-        model_n, model_cell, cutoff = stand_in(density, dim)
+        _refuse_rare_types(sample)
+        model_n, model_cell, cutoff = stand_in(density, dim, sample.shares)
         start = rng.random((model_n, dim))
         if half_width < cutoff:
             raise InputError(
@@ -102,17 +114,18 @@ def _bound(
                 f"its {n:,} particles: use a thicker box, or at most {MAX_SIMULATED} particles"
             )
     basis, features, seen = _observe(
-        fractions[fitted], cells[fitted], min(cutoff, half_width), density
+        fractions[fitted], cells[fitted], sample.shares, min(cutoff, half_width), density
     )
     stiffness = basis.roughness() / (seen * _KINK**2)
-    target = Target(features[:, :-1].mean(axis=0) / n, stiffness)
+    rescaled = to_model_composition(basis, len(start)) / n
+    target = Target(features[:, :-1].mean(axis=0) * rescaled, stiffness)
     model = fit_model(basis, target, model_cell, start, n > MAX_SIMULATED, rng, effort, progress)
 
-    weights = np.append(model.fit.coefficients, 1) / n
-    energies = pair_features(fractions[held_out], cells[held_out], basis) @ weights
+    weights = np.append(model.fit.coefficients * rescaled, 1 / n)
+    energies = _features(fractions[held_out], cells[held_out], basis) @ weights
     energy, frames = _mean_energy(energies, model, n)
-    # Akaike's correction, and the one pair that another frame would put inside the core.
-    optimism = (len(basis) + basis.step + basis.ramp / 2) / seen
+    # Akaike's correction, and the one pair that another frame would put inside each core.
+    optimism = sum(len(pair) + pair.step + pair.ramp / 2 for pair in basis.pairs) / seen
     warnings += _sampling_warnings(count, frames, energy, features @ weights, optimism)
     compared = fractions[held_out][:: math.ceil(len(energies) / len(model.equilibrium) / 4)]
     evidence = Evidence(
@@ -122,8 +135,18 @@ def _bound(
         n=n,
         structure=shell_structure(compared, cell),
         warnings=(*sample.warnings, *warnings),
+        types=sample.types,
     )
     return conclude(model, evidence, effort, progress)
+
+
+def _refuse_rare_types(sample: FrameSample) -> None:
+    if sample.shares.min() < _RAREST_TYPE:
+        raise InputError(
+            f"type {quoted(sample.types[sample.shares.argmin()])} is {sample.shares.min():.2%} of "
+            f"the particles, and above {MAX_SIMULATED} particles each type must be at least "
+            f"{_RAREST_TYPE:.0%}: leave it out with --select, or drop --by-type"
+        )
 
 
 def _mean_cell(cells: Array, held_out: slice) -> tuple[Array, list[str]]:
@@ -146,18 +169,45 @@ def _mean_cell(cells: Array, held_out: slice) -> tuple[Array, list[str]]:
 
 
 def _observe(
-    fractions: Array, cells: Array, cutoff: float, density: float
-) -> tuple[PairBasis, Array, float]:
+    fractions: Array, cells: Array, shares: Array, cutoff: float, density: float
+) -> tuple[Mixture, Array, float]:
     """A basis to suit these frames, their features, and their worth in independent positions."""
     count, n, dim = fractions.shape
-    core = closest_approach(fractions, cells, cutoff) * (1 - 1e-9)
-    basis = PairBasis.for_sample(core, cutoff, density, dim, count * n)
-    features = pair_features(fractions, cells, basis)
+    cores = _cores(fractions, cells, shares, cutoff)
+
+    def basis_for(seen: float) -> Mixture:
+        pairs = (
+            PairBasis.for_sample(core, cutoff, density, dim, seen * share, len(cores))
+            for core, share in zip(cores, pair_shares(shares), strict=True)
+        )
+        return Mixture(tuple(pairs), shares)
+
+    basis = basis_for(count * n)
+    features = _features(fractions, cells, basis)
     repeats = float(np.median([inefficiency(series) for series in features.T[:-1]]))
     if repeats > 2:
-        basis = PairBasis.for_sample(core, cutoff, density, dim, count * n / repeats)
-        features = pair_features(fractions, cells, basis)
+        basis = basis_for(count * n / repeats)
+        features = _features(fractions, cells, basis)
     return basis, features, count * n / repeats
+
+
+def _cores(fractions: Array, cells: Array, shares: Array, cutoff: float) -> list[float]:
+    """Just inside the closest approach of each pair of types."""
+    kinds = kinds_of(shares, fractions.shape[1])
+    cores = []
+    for a, b in type_pairs(len(shares)):
+        chosen, split = (kinds == a) | (kinds == b), int(np.sum(kinds == a)) * (a != b)
+        lone = chosen.sum() == 1
+        cores.append(0 if lone else closest_approach(fractions[:, chosen], cells, cutoff, split))
+    return [core * (1 - 1e-9) for core in cores]
+
+
+def _features(fractions: Array, cells: Array, basis: Mixture) -> Array:
+    size = math.ceil(_POSITIONS_PER_TASK / fractions.shape[1])
+    parts = [slice(first, first + size) for first in range(0, len(cells), size)]
+    return np.concatenate(
+        in_parallel(lambda part: pair_features(fractions[part], cells[part], basis), parts)
+    )
 
 
 def _mean_energy(energies: Array, model: FittedModel, n: int) -> tuple[Estimate, float]:
@@ -170,7 +220,7 @@ def _mean_energy(energies: Array, model: FittedModel, n: int) -> tuple[Estimate,
         modelled = float(fit.coefficients @ fit.covariance @ fit.coefficients) / n
         variance = max(variance, modelled * frames)
     # The frames may lack, by chance, a rare pair inside the core.
-    unseen = model.chain.basis.step / (n * frames)
+    unseen = math.hypot(*(pair.step for pair in model.chain.basis.pairs)) / (n * frames)
     return Estimate(float(energies.mean()), math.sqrt(variance / frames + unseen**2)), frames
 
 

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sqentropy.analysis.checks.frames.watcher import Watcher
+from sqentropy.analysis.frames.species import Species
 from sqentropy.bound.model.basis import REACH
 from sqentropy.bound.model.reweighting import Array
 from sqentropy.core.errors import InputError
@@ -14,19 +16,29 @@ from sqentropy.io.compact_cells import with_compact_cells
 from sqentropy.io.trajectory import Trajectory
 
 MAX_PARTICLES = 200_000
+MAX_TYPES = 4
 
 _MOST_POSITIONS = 10_000_000
 _MOST_FRAMES = 1_000_000
 _MOST_PAIRS = 4e9
+_POOLED = (
+    "the particles' types were ignored: for a mixture the bound holds, but is loose. "
+    "--by-type tells them apart"
+)
 
 
 @dataclass(frozen=True)
 class FrameSample:
-    """Positions as fractions of the box, shape (K, N, d), and each frame's cell, (K, d, d)."""
+    """Positions as fractions of the box, shape (K, N, d), and each frame's cell, (K, d, d).
+
+    If `types` are told apart, the particles stand in their order, and `shares` is the composition.
+    """
 
     fractions: Array
     cells: Array
     warnings: tuple[str, ...]
+    types: tuple[str, ...]
+    shares: Array
 
 
 def frames_worth_using(n: int, dim: int) -> int:
@@ -35,19 +47,19 @@ def frames_worth_using(n: int, dim: int) -> int:
     return max(int(affordable), 4)
 
 
-def sample_frames(trajectory: Trajectory, progress: bool) -> FrameSample:
+def sample_frames(trajectory: Trajectory, progress: bool, by_type: bool = False) -> FrameSample:
     """Keep every frame, or every second, fourth and so on if there are too many."""
     fractions: list[Array] = []
     cells: list[Array] = []
     seen, stride, n, mixed = 0, 1, 0, False
-    watcher = Watcher()
+    watcher, sorter = Watcher(by_type), _Sorter(by_type, trajectory.name)
     with progress_bar("reading", None, "frame", progress) as bar:
         for batch in watcher.watch(with_compact_cells(trajectory.batches())):
             count, particles, dim = batch.positions.shape
             n = n or particles
             _check(batch, n, trajectory.name)
             mixed = mixed or (batch.types is not None and len(np.unique(batch.types)) > 1)
-            kept = batch.fractions()[-seen % stride :: stride]
+            kept = batch.fractions()[-seen % stride :: stride, sorter.order(batch)]
             if len(kept):
                 fractions.append(kept.copy())
                 cells.append(np.tile(batch.cell, (len(kept), 1, 1)))
@@ -56,9 +68,33 @@ def sample_frames(trajectory: Trajectory, progress: bool) -> FrameSample:
                 fractions, cells = ([np.concatenate(p)[::2].copy()] for p in (fractions, cells))
                 stride *= 2
             bar.update(count)
-    mixture = "the particles' types were ignored: for a mixture the bound holds, but is loose"
-    warnings = (*trajectory.warnings, *watcher.warnings(), *[mixture] * mixed)
-    return FrameSample(np.concatenate(fractions), np.concatenate(cells), warnings)
+    warnings = (*trajectory.warnings, *watcher.warnings(), *[_POOLED] * (mixed and not by_type))
+    return FrameSample(
+        np.concatenate(fractions), np.concatenate(cells), warnings, sorter.types, sorter.counts / n
+    )
+
+
+class _Sorter:
+    """Puts the particles in order of type, and sees that the composition stays the same."""
+
+    def __init__(self, by_type: bool, name: str) -> None:
+        self._by_type, self._name = by_type, name
+        self._species: Species | None = None
+        self.types: tuple[str, ...] = ()
+        self.counts = np.zeros(0, np.intp)
+
+    def order(self, batch: Batch) -> NDArray[np.intp]:
+        if self._species is None:
+            self._species = Species(batch, self._by_type, MAX_TYPES)
+            self.types = self._species.names if self._by_type else ()
+            self.counts = np.bincount(self._species.numbers(batch))
+        numbers = self._species.numbers(batch)
+        if not np.array_equal(np.bincount(numbers), self.counts):
+            raise InputError(
+                f"{self._name}: the bound needs a fixed number of each type, but the composition "
+                "changes between frames: choose some with --frames, or drop --by-type"
+            )
+        return np.argsort(numbers, kind="stable")
 
 
 def _check(batch: Batch, n: int, name: str) -> None:

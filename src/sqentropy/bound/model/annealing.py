@@ -6,13 +6,15 @@ bound, with no quadrature error, and the second shows how much haste has loosene
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from sqentropy.bound.effort import Effort
 from sqentropy.bound.model.reweighting import Array
-from sqentropy.bound.model.sampler import Chain
+from sqentropy.bound.model.sampler import WALKERS, Chain
+from sqentropy.core.parallel import in_parallel
 from sqentropy.core.progress import progress_bar
 from sqentropy.estimators.estimate import Estimate, block_error
 
@@ -23,6 +25,8 @@ _PILOT_SHARE = 0.04
 _LEAST_PILOT_SWEEPS = 20
 # Least thermodynamic length per e-fold of the coupling, where overlaps are too rare for the pilot.
 _LEAST_SPEED = 0.05
+# A run reports its progress after about this many moves.
+_STRETCH = 500_000
 
 
 @dataclass(frozen=True)
@@ -44,18 +48,20 @@ def log_partition(chain: Chain, equilibrium: Array, effort: Effort, progress: bo
     """Anneal the chain's potential. `equilibrium` holds samples of the model at full coupling."""
     sweeps = effort.annealing_sweeps(chain.n)
     runs = _RUNS_OFF + _RUNS_ON
-    with progress_bar("annealing", runs, "run", progress) as bar:
-        chain.place(equilibrium[-1])
-        couplings, steps = _schedule(chain, sweeps // runs, int(_PILOT_SHARE * sweeps))
-        off, on = [], []
-        for start in np.linspace(0, len(equilibrium) - 1, _RUNS_OFF).astype(int):
-            chain.place(equilibrium[start])
-            off.append(_work(chain, couplings[::-1], steps[::-1]))
-            bar.update()
-        for _ in range(_RUNS_ON):
-            chain.randomise()
-            on.append(-_work(chain, couplings, steps))
-            bar.update()
+    chain.place(equilibrium[-1])
+    couplings, steps = _schedule(chain, sweeps // runs, int(_PILOT_SHARE * sweeps))
+    forks = chain.forks(runs)
+    starts = np.linspace(0, len(equilibrium) - 1, _RUNS_OFF).astype(int)
+    with progress_bar("annealing", runs * (len(steps) - 1), " sweeps", progress) as bar:
+
+        def anneal(run: int) -> float:
+            if run < _RUNS_OFF:
+                forks[run].place(equilibrium[starts[run]])
+                return _work(forks[run], couplings[::-1], steps[::-1], bar.update)
+            forks[run].randomise()
+            return -_work(forks[run], couplings, steps, bar.update)
+
+        off, on = np.split(np.array(in_parallel(anneal, range(runs))), [_RUNS_OFF])
     # The work scatters alike in both directions.
     error = block_error(off)
     return LogPartition(
@@ -64,9 +70,14 @@ def log_partition(chain: Chain, equilibrium: Array, effort: Effort, progress: bo
     )
 
 
-def _work(chain: Chain, couplings: Array, steps: Array) -> float:
-    energies = chain.energies(couplings[1:], steps[1:])
-    return float(np.diff(couplings) @ energies[:-1]) / chain.n
+def _work(chain: Chain, couplings: Array, steps: Array, report: Callable[[int], object]) -> float:
+    work, stretch = 0.0, max(_STRETCH // chain.n, 1)
+    for first in range(0, len(couplings) - 1, stretch):
+        part = slice(first, first + stretch + 1)
+        energies = chain.energies(couplings[part][1:], steps[part][1:])
+        work += float(np.diff(couplings[part]) @ energies[:-1])
+        report(len(energies) - 1)
+    return work / chain.n
 
 
 def _schedule(chain: Chain, sweeps: int, pilot_sweeps: int) -> tuple[Array, Array]:
@@ -77,13 +88,20 @@ def _schedule(chain: Chain, sweeps: int, pilot_sweeps: int) -> tuple[Array, Arra
     weak = 0.1 / max(spread, 1)
     logarithms = np.linspace(np.log1p(1 / weak), 0, _PILOT_COUPLINGS)
     ones = np.ones(max(pilot_sweeps // _PILOT_COUPLINGS, _LEAST_PILOT_SWEEPS))
-    speeds, steps = [], []
-    for coupling in weak * np.expm1(logarithms):
-        chain.tune(len(ones) // 2, coupling)
-        energies = chain.energies(coupling * ones, chain.step * ones)
-        speeds.append(_LEAST_SPEED + (coupling + weak) * energies.std() / np.sqrt(chain.n))
-        steps.append(chain.step)
-    rising = np.array(speeds[::-1])
+
+    def explore(task: tuple[Chain, Array]) -> list[tuple[float, float]]:
+        fork, falling = task
+        fork.tune(len(ones) // 2, falling[0])  # it comes straight from full coupling
+        found = []
+        for coupling in falling:
+            fork.tune(len(ones) // 2, coupling)
+            scatter = fork.energies(coupling * ones, fork.step * ones).std() / np.sqrt(chain.n)
+            found.append((_LEAST_SPEED + (coupling + weak) * scatter, fork.step))
+        return found
+
+    tasks = zip(chain.forks(WALKERS), np.split(weak * np.expm1(logarithms), WALKERS), strict=True)
+    speeds, steps = np.concatenate(in_parallel(explore, tasks)).T
+    rising = speeds[::-1]
     length = np.append(0, np.cumsum(rising[1:] + rising[:-1]))
     even = np.linspace(0, length[-1], sweeps + 1)
     couplings = weak * np.expm1(np.interp(even, length, logarithms[::-1]))

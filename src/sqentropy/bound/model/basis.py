@@ -55,13 +55,23 @@ class PairBasis:
 
     @classmethod
     def for_sample(
-        cls, core: float, cutoff: float, density: float, dim: int, positions_seen: float
+        cls,
+        core: float,
+        cutoff: float,
+        density: float,
+        dim: int,
+        positions_seen: float,
+        potentials: int = 1,
     ) -> "PairBasis":
-        """As many knots, and as high a wall, as `positions_seen` particle positions support."""
+        """As many knots, and as high a wall, as `positions_seen` particle positions support.
+
+        Each of several `potentials` gets fewer knots, as the fit's cost grows with their total.
+        """
         spacing = density ** (-1 / dim)
         core = min(core, 0.95 * cutoff)
         bins = math.ceil((cutoff - core) / spacing * _BINS_PER_SPACING)
-        count = int(np.clip(math.sqrt(positions_seen) / 2, _LEAST_KNOTS, _MOST_KNOTS))
+        most = _MOST_KNOTS / potentials ** (1 / 3)
+        count = int(np.clip(math.sqrt(positions_seen) / 2, _LEAST_KNOTS, most))
         zone = _EVEN_ZONE * _BINS_PER_SPACING
         edges = np.unique(np.round(np.geomspace(zone, zone + bins, count + 1) - zone))
         width = (cutoff - core) / bins

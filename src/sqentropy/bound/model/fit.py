@@ -1,13 +1,15 @@
 """Fit a pair potential: sample the model, minimise the bound by reweighting, and repeat."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import nnls
 
 from sqentropy.bound.effort import Effort
-from sqentropy.bound.model.basis import PairBasis
 from sqentropy.bound.model.reweighting import Array, tilt
-from sqentropy.bound.model.sampler import Chain
+from sqentropy.bound.model.sampler import WALKERS, Chain
+from sqentropy.core.parallel import in_parallel
 from sqentropy.core.progress import progress_bar
 
 _SWEEPS_APART = 2
@@ -47,10 +49,10 @@ class Fit:
 
 @dataclass(frozen=True)
 class _Round:
-    """One potential, the state that the chain reached in it, and the step that it suggests."""
+    """One potential, the states that the chains reached in it, and the step that it suggests."""
 
     coefficients: Array
-    fractions: Array
+    fractions: list[Array]
     gradient: Array
     covariance: Array
     step: Array
@@ -58,53 +60,63 @@ class _Round:
     settled: bool
 
 
-def first_guess(basis: PairBasis, features: Array, density: float, dim: int) -> Array:
-    """The repulsive part of -ln g(r), which is close for liquids and never collapses."""
-    g = np.maximum(features / basis.dilute_features(density, dim), 1e-4)
-    first_shell = basis.knots[:-1] <= basis.core + density ** (-1 / dim)
-    # The first knot that comes near the peak, as noise may put the peak itself anywhere.
-    rise = int(np.argmax(g >= 0.9 * g[first_shell].max()))
-    return np.where(np.arange(len(g)) < rise, np.log(g[rise] / g), 0)
-
-
 def fit_potential(chain: Chain, target: Target, effort: Effort, progress: bool) -> Fit:
     """Improve the chain's potential until its rounds agree, and leave the result in the chain."""
     sweeps = effort.round_sweeps(chain.n)
     samples = max(sweeps // _SWEEPS_APART, _LEAST_SAMPLES_PER_KNOT * len(chain.basis))
-    attraction, allowance = chain.basis.stability_limit(chain.density, chain.dim)
-    history, gain, settled, setbacks = [_sample_round(chain, target, samples)], 1.0, 0, 0
-    with progress_bar("fitting the potential", effort.rounds, "round", progress) as bar:
-        for _ in range(effort.rounds):
-            last = history[-1]
-            if attraction @ (last.coefficients + gain * last.step) + allowance < 0:
-                gain = min(gain, 1)
-            # Shrinking steps average the noise of the settled rounds.
-            step = last.step * (min(gain, 1 / settled) if settled else gain)
-            chain.set_potential(last.coefficients + step)
-            if settled == _SETTLED_ROUNDS:
-                return Fit(chain.coefficients, last.covariance, last.remaining, converged=True)
-            trial = _sample_round(chain, target, samples)
+    walkers = chain.forks(WALKERS)
+    with progress_bar("fitting the potential", None, " rounds", progress) as bar:
+
+        def sample_round(coefficients: Array, start: list[Array]) -> _Round:
+            for walker, fractions in zip(walkers, start, strict=True):
+                walker.set_potential(coefficients)
+                walker.place(fractions)
             bar.update()
-            slope_before, slope_after = last.gradient @ step, trial.gradient @ step
-            if (slope_before + slope_after) / 2 > _SETBACK:
-                setbacks, gain = setbacks + 1, gain / 2
-                if setbacks > 1 and len(history) > 1:
-                    history.pop()  # it was already on the brink
-                chain.place(history[-1].fractions)
-                continue
-            still_falling = slope_after < slope_before / 2
-            gain = min(gain * 1.5, _MOST_GAIN) if still_falling else min(gain * 1.2, 1)
-            history.append(trial)
-            settled, setbacks = settled + trial.settled, 0
+            return _sample_round(walkers, target, samples)
+
+        fit, reached = _descend(chain, sample_round, effort.rounds)
+    chain.set_potential(fit.coefficients)
+    chain.place(reached.fractions[0])
+    chain.step = walkers[0].step
+    return fit
+
+
+def _descend(
+    chain: Chain, sample_round: Callable[[Array, list[Array]], _Round], rounds: int
+) -> tuple[Fit, _Round]:
+    """The fit, and the round that it rests on."""
+    attraction, allowance = chain.basis.stability_limits(chain.density, chain.dim)
+    history = [sample_round(chain.coefficients, [chain.fractions()] * WALKERS)]
+    gain, settled, setbacks = 1.0, 0, 0
+    for _ in range(rounds):
+        last = history[-1]
+        if np.any(attraction @ (last.coefficients + gain * last.step) + allowance < 0):
+            gain = min(gain, 1)
+        # Shrinking steps average the noise of the settled rounds.
+        step = last.step * (min(gain, 1 / settled) if settled else gain)
+        if settled == _SETTLED_ROUNDS:
+            return Fit(last.coefficients + step, last.covariance, last.remaining, True), last
+        trial = sample_round(last.coefficients + step, last.fractions)
+        slope_before, slope_after = last.gradient @ step, trial.gradient @ step
+        if (slope_before + slope_after) / 2 > _SETBACK:
+            setbacks, gain = setbacks + 1, gain / 2
+            if setbacks > 1 and len(history) > 1:
+                history.pop()  # it was already on the brink
+            continue
+        still_falling = slope_after < slope_before / 2
+        gain = min(gain * 1.5, _MOST_GAIN) if still_falling else min(gain * 1.2, 1)
+        history.append(trial)
+        settled, setbacks = settled + trial.settled, 0
     best = min(history, key=lambda visited: visited.remaining)
-    chain.set_potential(best.coefficients)
-    chain.place(best.fractions)
-    return Fit(best.coefficients, best.covariance, best.remaining, converged=False)
+    return Fit(best.coefficients, best.covariance, best.remaining, converged=False), best
 
 
-def _sample_round(chain: Chain, target: Target, samples: int) -> _Round:
-    chain.tune(samples * _SWEEPS_APART // 5)
-    features = chain.features(chain.frames(samples, _SWEEPS_APART))[:, :-1]
+def _sample_round(walkers: list[Chain], target: Target, samples: int) -> _Round:
+    def sample(walker: Chain) -> Array:
+        walker.tune(samples * _SWEEPS_APART // 5)
+        return walker.features(walker.frames(-(-samples // len(walkers)), _SWEEPS_APART))[:, :-1]
+
+    chain, features = walkers[0], np.concatenate(in_parallel(sample, walkers))
     wanted = chain.n * target.features
     penalty = chain.n * target.stiffness
     pull = penalty @ chain.coefficients
@@ -121,7 +133,7 @@ def _sample_round(chain: Chain, target: Target, samples: int) -> _Round:
     )
     return _Round(
         coefficients=chain.coefficients,
-        fractions=chain.fractions(),
+        fractions=[walker.fractions() for walker in walkers],
         gradient=gradient,
         covariance=covariance / chain.n,
         step=result.multipliers,
@@ -131,7 +143,10 @@ def _sample_round(chain: Chain, target: Target, samples: int) -> _Round:
 
 
 def _stabilising_force(chain: Chain, gradient: Array, compliance: Array) -> Array:
-    """The Lagrange term that stops Newton's step at the basis's stability limit."""
-    attraction, allowance = chain.basis.stability_limit(chain.density, chain.dim)
-    margin = float(attraction @ (chain.coefficients - compliance @ gradient)) + allowance
-    return attraction * max(-margin, 0) / (attraction @ compliance @ attraction)
+    """The Lagrange term that stops Newton's step at the basis's stability limits."""
+    attraction, allowance = chain.basis.stability_limits(chain.density, chain.dim)
+    margins = attraction @ (chain.coefficients - compliance @ gradient) + allowance
+    if margins.min() >= 0:
+        return np.zeros_like(gradient)
+    root = np.linalg.cholesky(attraction @ compliance @ attraction.T)
+    return nnls(root.T, -np.linalg.solve(root, margins))[0] @ attraction

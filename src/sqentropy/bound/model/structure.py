@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sqentropy.bound.model.mixture import Kinds
 from sqentropy.bound.model.reweighting import Array
 from sqentropy.structure.fourier import DensityModes
 from sqentropy.structure.modes import Modes
@@ -24,11 +25,6 @@ class Shells:
     s: Array
     ordered: bool
 
-    @property
-    def long_waves(self) -> float:
-        """Stands in for S(0)."""
-        return float(np.mean(self.s[:2]))
-
 
 def shell_structure(fractions: Array, cell: Array) -> Shells:
     """From frames in fractions of the box, thinned evenly if they hold very many modes."""
@@ -43,3 +39,13 @@ def shell_structure(fractions: Array, cell: Array) -> Shells:
     # A liquid's peak of about 3 fluctuates exponentially in each mode of each frame.
     ordered = dim > 1 and s.max() > 0.1 * n + 5 + 30 / len(used)
     return Shells(np.bincount(shell, modes.q) / sizes, np.bincount(shell, s) / sizes, bool(ordered))
+
+
+def long_waves(fractions: Array, kinds: Kinds) -> Array:
+    """What stands in for S(0) in a cubic box, or for the eigenvalues of a mixture's matrix."""
+    dim = fractions.shape[2]
+    indices = Modes.within(np.eye(dim), 2 * math.pi * (2.1 if dim == 1 else 1.5)).indices
+    members = np.eye(kinds.max() + 1)[kinds]
+    modes = np.exp(2j * math.pi * indices @ fractions.transpose(0, 2, 1)) @ members
+    modes = modes.reshape(-1, members.shape[1]) / np.sqrt(members.sum(axis=0))
+    return np.linalg.eigvalsh((modes.conj().T @ modes).real / len(modes))

@@ -1,0 +1,108 @@
+"""One potential for each pair of types. A single species is a mixture of one type."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations_with_replacement
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import block_diag
+
+from sqentropy.bound.model.basis import PairBasis
+from sqentropy.bound.model.reweighting import Array
+
+Kinds = NDArray[np.uint8]
+
+
+class JoinedBins(NamedTuple):
+    """The `Bins` of all pairs, end to end. The first three are indexed by the two types."""
+
+    scale: Array
+    offset: Array
+    last: Array
+    left_knot: NDArray[np.uint32]
+    right_share: Array
+    wall: Array
+
+
+def type_pairs(types: int) -> list[tuple[int, int]]:
+    return list(combinations_with_replacement(range(types), 2))
+
+
+def kinds_of(shares: Array, n: int) -> Kinds:
+    """The type of each of n particles, which stand in order of type."""
+    counts = np.diff(np.round(n * np.cumsum(shares)).astype(int), prepend=0)
+    return np.repeat(np.arange(len(shares), dtype=np.uint8), counts)
+
+
+def pair_shares(shares: Array) -> Array:
+    """The share of all pairs that each pair of types has, in a large system."""
+    return np.array([shares[a] * shares[b] * (1 + (a != b)) for a, b in type_pairs(len(shares))])
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """A basis for each of `type_pairs`. Their coefficients stand end to end in one vector."""
+
+    pairs: tuple[PairBasis, ...]
+    shares: Array
+    """Each type's share of the particles."""
+
+    @classmethod
+    def of(cls, basis: "PairBasis | Mixture") -> "Mixture":
+        return basis if isinstance(basis, Mixture) else cls((basis,), np.ones(1))
+
+    def __len__(self) -> int:
+        return sum(map(len, self.pairs))
+
+    @property
+    def cutoff(self) -> float:
+        return max(basis.cutoff for basis in self.pairs)
+
+    def split(self, vector: Array) -> list[Array]:
+        return np.split(vector, np.cumsum([len(basis) for basis in self.pairs])[:-1])
+
+    def spread(self, per_pair: Array) -> Array:
+        """Repeat each pair's value for all of its coefficients."""
+        return np.repeat(per_pair, [len(basis) for basis in self.pairs])
+
+    def table(self, coefficients: Array) -> Array:
+        """u in each bin. It is 0 in the last bin of every pair."""
+        parts = zip(self.pairs, self.split(coefficients), strict=True)
+        return np.concatenate([basis.table(part) for basis, part in parts])
+
+    @cached_property
+    def free_knots(self) -> NDArray[np.bool_]:
+        """Which of all the knots have a coefficient."""
+        return np.concatenate([basis.knots < basis.cutoff for basis in self.pairs])
+
+    @cached_property
+    def bins(self) -> JoinedBins:
+        types = len(self.shares)
+        scale, offset, last = np.empty((3, types, types))
+        left_knots, first_bin, first_knot = [], 0, 0
+        for (a, b), basis in zip(type_pairs(types), self.pairs, strict=True):
+            both = [a, b], [b, a]
+            scale[both], offset[both] = basis.bins.scale, first_bin + max(basis.bins.offset, 0)
+            left_knots.append(basis.bins.left_knot + np.uint32(first_knot))
+            first_bin, first_knot = first_bin + len(basis.edges), first_knot + len(basis.knots)
+            last[both] = first_bin - 1
+        right_share = np.concatenate([basis.bins.right_share for basis in self.pairs])
+        wall = np.concatenate([basis.bins.wall for basis in self.pairs])
+        return JoinedBins(scale, offset, last, np.concatenate(left_knots), right_share, wall)
+
+    def roughness(self) -> Array:
+        return block_diag(*(basis.roughness() for basis in self.pairs))
+
+    def stability_limits(self, density: float, dim: int) -> tuple[Array, Array]:
+        """(A, b) such that A @ coefficients + b >= 0 lets neither the whole nor a type collapse.
+
+        Unlike pairs have no limit of their own, as they attract strongly in a molten salt.
+        """
+        limits = [basis.stability_limit(density, dim) for basis in self.pairs]
+        rows, allowances = block_diag(*(row for row, _ in limits)), [b for _, b in limits]
+        weights = [pair_shares(self.shares)]
+        if (types := len(self.shares)) > 1:
+            weights += [pair_shares(pure) for pure in np.eye(types)]
+        return np.array(weights) @ rows, np.array(weights) @ allowances
