@@ -13,9 +13,9 @@ from sqentropy.core.boxes import ball_volume
 
 # The range of the potential in mean spacings, by dimension, where the box is large enough.
 REACH = {1: 16.0, 2: 6.0, 3: 3.0}
+MOST_KNOTS = 56
 
 _BINS_PER_SPACING = 512
-_MOST_KNOTS = 56
 _LEAST_KNOTS = 4
 # Knots lie evenly within about this many mean spacings of the core, and geometrically beyond.
 _EVEN_ZONE = 0.25
@@ -70,7 +70,7 @@ class PairBasis:
         spacing = density ** (-1 / dim)
         core = min(core, 0.95 * cutoff)
         bins = math.ceil((cutoff - core) / spacing * _BINS_PER_SPACING)
-        most = _MOST_KNOTS / potentials ** (1 / 3)
+        most = MOST_KNOTS / potentials ** (1 / 3)
         count = int(np.clip(math.sqrt(positions_seen) / 2, _LEAST_KNOTS, most))
         zone = _EVEN_ZONE * _BINS_PER_SPACING
         edges = np.unique(np.round(np.geomspace(zone, zone + bins, count + 1) - zone))

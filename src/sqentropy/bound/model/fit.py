@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from sqentropy.bound.effort import Effort
+from sqentropy.bound.model.basis import MOST_KNOTS
 from sqentropy.bound.model.reweighting import Array, tilt
 from sqentropy.bound.model.sampler import WALKERS, Chain
 from sqentropy.core.parallel import in_parallel
@@ -18,7 +19,8 @@ _LEAST_SAMPLES_PER_KNOT = 10
 _TRUSTED_SHARE = 0.2
 # A hat that a round visits fewer times than about this has no usable statistics.
 _RARE_VISITS = 20
-# A round is settled if it sees less than this left to gain, in nats per particle.
+# A round is settled if it sees less than this left to gain, in nats per particle. Noise adds to that
+# in proportion to the number of coefficients, so a mixture may leave more.
 _TOLERANCE = 0.005
 _SETTLED_ROUNDS = 5
 # A step is taken back if it raises the whole system's bound by more nats than this.
@@ -138,7 +140,7 @@ def _sample_round(walkers: list[Chain], target: Target, samples: int) -> _Round:
         covariance=covariance / chain.n,
         step=result.multipliers,
         remaining=remaining,
-        settled=result.converged or remaining < _TOLERANCE,
+        settled=result.converged or remaining < _TOLERANCE * max(len(wanted) / MOST_KNOTS, 1),
     )
 
 
