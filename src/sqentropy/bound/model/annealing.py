@@ -101,7 +101,9 @@ def _schedule(chain: Chain, sweeps: int, pilot_sweeps: int) -> tuple[Array, Arra
 
     tasks = zip(chain.forks(WALKERS), np.split(weak * np.expm1(logarithms), WALKERS), strict=True)
     speeds, steps = np.concatenate(in_parallel(explore, tasks)).T
-    rising = speeds[::-1]
+    # Least work is lost if the pace also falls with the root of the time to diffuse one spacing.
+    sluggishness = np.maximum(chain.density ** (-1 / chain.dim) / steps, 1)
+    rising = (speeds * sluggishness)[::-1]
     length = np.append(0, np.cumsum(rising[1:] + rising[:-1]))
     even = np.linspace(0, length[-1], sweeps + 1)
     couplings = weak * np.expm1(np.interp(even, length, logarithms[::-1]))
