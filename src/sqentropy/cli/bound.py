@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--effort",
         choices=EFFORTS,
         default="full",
-        help="seconds, a minute or two (default), or five times that; more tightens the bound",
+        help="seconds, a core-minute (default), or five times that; more tightens the bound",
     )
     group.add_argument(
         "--by-type",

@@ -75,7 +75,7 @@ def trajectory_bound(
         select: The types or names of the particles to keep.
         centres: Take the centres of molecules in place of their atoms.
         seed: Of the Monte Carlo runs.
-        effort: "quick" takes seconds, "full" a minute or two, "long" five times that.
+        effort: "quick" takes seconds, "full" about a core-minute, "long" five times that.
         progress: Show progress bars on a terminal.
     """
     budget, rng = named_effort(effort), generator(seed)
