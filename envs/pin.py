@@ -16,7 +16,9 @@ IMPORTS = {
     "simulate": "finufft numba numpy",
     "estimate": "numpy pandas pillow pyarrow pyyaml scipy",
     "plot": "matplotlib numpy pandas pyarrow",
-    "analyse": "ase finufft gsd mdanalysis numba numpy pandas pyarrow scipy threadpoolctl tqdm",
+    "analyse": (
+        "ase finufft gsd joblib mdanalysis numba numpy pandas pyarrow scipy threadpoolctl tqdm"
+    ),
 }
 
 Package = dict[str, Any]
