@@ -19,8 +19,8 @@ _LEAST_SAMPLES_PER_KNOT = 10
 _TRUSTED_SHARE = 0.2
 # A hat that a round visits fewer times than about this has no usable statistics.
 _RARE_VISITS = 20
-# A round is settled if it sees less than this left to gain, in nats per particle. Noise adds to that
-# in proportion to the number of coefficients, so a mixture may leave more.
+# A round is settled if it sees less than this left to gain, in nats per particle. Noise adds to
+# that in proportion to the number of coefficients, so a mixture may leave more.
 _TOLERANCE = 0.005
 _SETTLED_ROUNDS = 5
 # A step is taken back if it raises the whole system's bound by more nats than this.
