@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+ALL_TESTS = "SQENTROPY_ALL_TESTS"
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25)
 settings.load_profile("seeded")
 
@@ -17,6 +19,10 @@ def real_data():
     return Path(folder)
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", f"long: runs only with {ALL_TESTS}=1, which CI sets")
+
+
 def pytest_collection_modifyitems(items):
     """The longest files start first, and other workflow tests last, when kernels are compiled."""
 
@@ -25,3 +31,7 @@ def pytest_collection_modifyitems(items):
         return -1 if is_long else int(item.path.parent.name == "workflow")
 
     items.sort(key=turn)
+    if not os.environ.get(ALL_TESTS):
+        for item in items:
+            if item.get_closest_marker("long"):
+                item.add_marker(pytest.mark.skip(reason=f"long: set {ALL_TESTS}=1"))
