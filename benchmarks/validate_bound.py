@@ -22,9 +22,9 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks import bound_fluids as fluids
 from sqentropy import table_bound, table_entropy, trajectory_bound, trajectory_entropy
-from sqentropy.bound.effort import EFFORTS
-from sqentropy.bound.result import EntropyBound
+from sqentropy.analysis.maxent.result import EntropyBound
 from sqentropy.estimators.ideal_gas import ideal_entropy
+from sqentropy.estimators.maxent.effort import EFFORTS
 
 # From the equations of state of the Lennard-Jones fluid (Thol et al. 2016) and of argon.
 LENNARD_JONES = -2.655

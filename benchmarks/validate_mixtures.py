@@ -16,7 +16,7 @@ import numpy as np
 from benchmarks.bound_fluids import sphere_mixture_entropy
 from benchmarks.pair_fluids import Array, Fluid
 from sqentropy import EntropyBound, trajectory_bound
-from sqentropy.bound.effort import EFFORTS
+from sqentropy.estimators.maxent.effort import EFFORTS
 
 _TOLERANCE = 0.02
 _POSITIONS = 400_000

@@ -4,7 +4,7 @@ import argparse
 
 import pandas as pd
 
-from sqentropy.bound.frames.entropy import trajectory_bound
+from sqentropy.analysis.maxent.frames import trajectory_bound
 from sqentropy.estimators.ideal_gas import ideal_entropy
 from sqentropy.io.parquet import write_table
 from sqentropy.models.catalog import StatePoint

@@ -1,6 +1,6 @@
 """Bound the entropy of one state point of a sweep, for Figure 7."""
 
-from sqentropy.bound.frames.entropy import trajectory_bound
+from sqentropy.analysis.maxent.frames import trajectory_bound
 from sqentropy.models.sampling import sample
 from sqentropy.study.job import job_arguments
 from sqentropy.study.layout import Layout

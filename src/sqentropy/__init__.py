@@ -11,7 +11,7 @@ __version__ = "0.2.0"
 # Names load on first use, so that importing the package does not load Numba.
 HOMES = {
     "BridgeResult": "sqentropy.analysis.result",
-    "EntropyBound": "sqentropy.bound.result",
+    "EntropyBound": "sqentropy.analysis.maxent.result",
     "EntropyResult": "sqentropy.analysis.result",
     "Estimate": "sqentropy.estimators.estimate",
     "Frame": "sqentropy.core.frames",
@@ -20,9 +20,9 @@ HOMES = {
     "read_frames": "sqentropy.io.trajectory",
     "sample_entropy": "sqentropy.estimators.general.entropy",
     "simulate": "sqentropy.models.simulation",
-    "table_bound": "sqentropy.bound.tabulated.entropy",
+    "table_bound": "sqentropy.analysis.maxent.table",
     "table_entropy": "sqentropy.analysis.tabulated.entropy",
-    "trajectory_bound": "sqentropy.bound.frames.entropy",
+    "trajectory_bound": "sqentropy.analysis.maxent.frames",
     "trajectory_entropy": "sqentropy.analysis.frames.entropy",
 }
 

@@ -29,21 +29,41 @@ MOVED = {
     "analysis.table_checks": "analysis.checks.tables",
     "analysis.trajectory": "analysis.frames.entropy",
     "analysis.whole_frames": "analysis.frames.whole_frames",
-    "bound.annealing": "bound.model.annealing",
-    "bound.basis": "bound.model.basis",
+    "bound.annealing": "estimators.maxent.annealing",
+    "bound.basis": "estimators.maxent.basis",
+    "bound.effort": "estimators.maxent.effort",
     "bound.figure2_tables": "tables.maximum_entropy",
-    "bound.fit": "bound.model.fit",
-    "bound.frame_sample": "bound.frames.reading",
-    "bound.from_frames": "bound.frames.entropy",
-    "bound.from_table": "bound.tabulated.entropy",
-    "bound.model_structure": "bound.model.structure",
-    "bound.pair_sums": "bound.model.pair_sums",
-    "bound.reweighting": "bound.model.reweighting",
-    "bound.sampler": "bound.model.sampler",
-    "bound.solver": "bound.model.solver",
-    "bound.table_core": "bound.tabulated.core",
-    "bound.table_curve": "bound.tabulated.smoothing",
-    "bound.table_pairs": "bound.tabulated.pairs",
+    "bound.fit": "estimators.maxent.fit",
+    "bound.fourier_fit": "estimators.maxent.fourier_fit",
+    "bound.frame_sample": "analysis.maxent.reading",
+    "bound.frames.entropy": "analysis.maxent.frames",
+    "bound.frames.reading": "analysis.maxent.reading",
+    "bound.from_frames": "analysis.maxent.frames",
+    "bound.from_table": "analysis.maxent.table",
+    "bound.model.annealing": "estimators.maxent.annealing",
+    "bound.model.basis": "estimators.maxent.basis",
+    "bound.model.fit": "estimators.maxent.fit",
+    "bound.model.metropolis": "estimators.maxent.metropolis",
+    "bound.model.mixture": "estimators.maxent.mixture",
+    "bound.model.pair_sums": "estimators.maxent.pair_sums",
+    "bound.model.reweighting": "estimators.maxent.reweighting",
+    "bound.model.sampler": "estimators.maxent.sampler",
+    "bound.model.solver": "estimators.maxent.solver",
+    "bound.model.start": "estimators.maxent.start",
+    "bound.model.structure": "estimators.maxent.structure",
+    "bound.model_structure": "estimators.maxent.structure",
+    "bound.pair_sums": "estimators.maxent.pair_sums",
+    "bound.result": "analysis.maxent.result",
+    "bound.reweighting": "estimators.maxent.reweighting",
+    "bound.sampler": "estimators.maxent.sampler",
+    "bound.solver": "estimators.maxent.solver",
+    "bound.table_core": "analysis.maxent.table_core",
+    "bound.table_curve": "analysis.maxent.smoothing",
+    "bound.table_pairs": "analysis.maxent.table_pairs",
+    "bound.tabulated.core": "analysis.maxent.table_core",
+    "bound.tabulated.entropy": "analysis.maxent.table",
+    "bound.tabulated.pairs": "analysis.maxent.table_pairs",
+    "bound.tabulated.smoothing": "analysis.maxent.smoothing",
     "bundle": "core.bundle",
     "cli.estimate": "cli.cost",
     "configurations": "core.configurations",
@@ -93,17 +113,24 @@ MOVED = {
     "study.sums": "study.stored.sums",
 }
 
+# Packages that are gone. Each imports as an empty one, which holds the old paths above.
+EMPTIED = {"bound", "bound.frames", "bound.model", "bound.tabulated"}
+
 # Under an old path, each old name: the module and the name that it has now.
 RENAMED = {
     "analysis.frame_checks": {
         "check_coincidence": "analysis.checks.frames.sites:check_coincidence"
     },
-    "bound.fit": {"first_guess": "bound.model.start:first_guess"},
+    "bound.fit": {"first_guess": "estimators.maxent.start:first_guess"},
     "bound.from_frames": {"inefficiency": "core.series:inefficiency"},
     "bound.pair_sums": {"box_widths": "core.boxes:box_widths"},
-    "bound.solver": {"Model": "bound.model.solver:FittedModel"},
+    "bound.solver": {
+        "Evidence": "analysis.maxent.conclusion:Evidence",
+        "Model": "estimators.maxent.solver:FittedModel",
+        "conclude": "analysis.maxent.conclusion:conclude",
+    },
     "bound.table_curve": {
-        "Curve": "bound.tabulated.smoothing:SmoothTable",
+        "Curve": "analysis.maxent.smoothing:SmoothTable",
         "middles": "structure.radial:middles",
         "radial_transform": "structure.radial:radial_transform",
     },
@@ -121,8 +148,10 @@ class MovedModules(MetaPathFinder, Loader):
     """Imports the very module that stands at the new path."""
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        is_moved = name.startswith(_PREFIX) and name.removeprefix(_PREFIX) in MOVED
-        return ModuleSpec(name, self) if is_moved else None
+        old = name.removeprefix(_PREFIX) if name.startswith(_PREFIX) else None
+        if old in EMPTIED:
+            return ModuleSpec(name, None, is_package=True)
+        return ModuleSpec(name, self) if old in MOVED else None
 
     def exec_module(self, module: ModuleType) -> None:
         old = module.__name__.removeprefix(_PREFIX)

@@ -11,7 +11,7 @@ from writers import write_dump
 from benchmarks.bound_fluids import fluid
 from sqentropy import Frame, read_frames, trajectory_entropy
 from sqentropy.analysis.checks.frames.watcher import Watcher
-from sqentropy.bound.frames.reading import sample_frames
+from sqentropy.analysis.maxent.reading import sample_frames
 
 
 @cache

@@ -1,6 +1,6 @@
 import pytest
 
-from sqentropy.bound.effort import EFFORTS, Effort
+from sqentropy.estimators.maxent.effort import EFFORTS, Effort
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import pytest
 from scipy.special import i0, i1
 
 from sqentropy import InputError
-from sqentropy.bound.fourier_fit import fit_fourier_modes
+from sqentropy.estimators.maxent.fourier_fit import fit_fourier_modes
 from sqentropy.io.parquet import read_table
 from sqentropy.tables.maximum_entropy import figure2_tables
 

@@ -6,7 +6,7 @@ from scipy.signal import lfilter
 
 from benchmarks import bound_fluids as fluids
 from sqentropy import Frame, InputError, read_frames, trajectory_bound
-from sqentropy.bound.frames import reading as frame_sample
+from sqentropy.analysis.maxent import reading as frame_sample
 from sqentropy.core.series import inefficiency
 
 

@@ -7,7 +7,7 @@ from scipy.stats import gamma
 
 from benchmarks import bound_fluids as fluids
 from sqentropy import InputError, table_bound
-from sqentropy.bound.tabulated.pairs import table_pairs
+from sqentropy.analysis.maxent.table_pairs import table_pairs
 from sqentropy.io.structure_table import read_structure_table, structure_table
 
 Q = 0.05 * np.arange(1, 401)

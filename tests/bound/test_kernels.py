@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 from scipy.special import logsumexp
 
-from sqentropy.bound.effort import Effort
-from sqentropy.bound.model.annealing import log_partition, switch_on
-from sqentropy.bound.model.basis import PairBasis
-from sqentropy.bound.model.pair_sums import closest_approach, pair_features
-from sqentropy.bound.model.reweighting import tilt
-from sqentropy.bound.model.sampler import Chain
 from sqentropy.core.boxes import box_widths
+from sqentropy.estimators.maxent.annealing import log_partition, switch_on
+from sqentropy.estimators.maxent.basis import PairBasis
+from sqentropy.estimators.maxent.effort import Effort
+from sqentropy.estimators.maxent.pair_sums import closest_approach, pair_features
+from sqentropy.estimators.maxent.reweighting import tilt
+from sqentropy.estimators.maxent.sampler import Chain
 
 BRIEF = Effort(5e4, 30, 3e6, 30)
 

@@ -12,12 +12,12 @@ from hypothesis import strategies as st
 from benchmarks import bound_fluids as fluids
 from benchmarks.validate_mixtures import spheres
 from sqentropy import Frame, InputError, trajectory_bound
-from sqentropy.bound.model.basis import PairBasis
-from sqentropy.bound.model.mixture import Mixture, kinds_of, type_pairs
-from sqentropy.bound.model.pair_sums import closest_approach
-from sqentropy.bound.model.sampler import Chain
-from sqentropy.bound.model.structure import long_waves
 from sqentropy.cli.main import main
+from sqentropy.estimators.maxent.basis import PairBasis
+from sqentropy.estimators.maxent.mixture import Mixture, kinds_of, type_pairs
+from sqentropy.estimators.maxent.pair_sums import closest_approach
+from sqentropy.estimators.maxent.sampler import Chain
+from sqentropy.estimators.maxent.structure import long_waves
 
 
 def by_type(source, **options):

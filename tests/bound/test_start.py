@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks import bound_fluids as fluids
-from sqentropy.bound.model.basis import PairBasis
-from sqentropy.bound.model.mixture import Mixture
-from sqentropy.bound.model.pair_sums import closest_approach, pair_features
-from sqentropy.bound.model.start import bridged_guess, first_guess, starting_potential
+from sqentropy.estimators.maxent.basis import PairBasis
+from sqentropy.estimators.maxent.mixture import Mixture
+from sqentropy.estimators.maxent.pair_sums import closest_approach, pair_features
+from sqentropy.estimators.maxent.start import bridged_guess, first_guess, starting_potential
 
 
 def observed(positions, box):

@@ -4,12 +4,12 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from sqentropy.bound.effort import EFFORTS
-from sqentropy.bound.result import EntropyBound
+from sqentropy.analysis.maxent.result import EntropyBound
 from sqentropy.cli.options import add_input_arguments, frame_options, table_options
 from sqentropy.cli.output import add_output_arguments, check_outputs, print_in_words
 from sqentropy.cli.wording import bound_in_words
 from sqentropy.core.errors import InputError
+from sqentropy.estimators.maxent.effort import EFFORTS
 from sqentropy.io.formats.catalog import detect_format, is_trajectory
 
 _FOR_BOTH = ("dim", "columns")
@@ -68,7 +68,7 @@ def _frame_flags(arguments: argparse.Namespace) -> list[str]:
 
 
 def _of_frames(arguments: argparse.Namespace, **solver: Any) -> EntropyBound:
-    from sqentropy.bound.frames.entropy import trajectory_bound
+    from sqentropy.analysis.maxent.frames import trajectory_bound
     from sqentropy.io.trajectory import read_frames
 
     if arguments.kind or not (_frame_flags(arguments) or is_trajectory(arguments.file[0])):
@@ -78,7 +78,7 @@ def _of_frames(arguments: argparse.Namespace, **solver: Any) -> EntropyBound:
 
 
 def _of_table(arguments: argparse.Namespace, **solver: Any) -> EntropyBound:
-    from sqentropy.bound.tabulated.entropy import table_bound
+    from sqentropy.analysis.maxent.table import table_bound
 
     file, *others = arguments.file
     if detect_format(file) != "table" and is_trajectory(file):

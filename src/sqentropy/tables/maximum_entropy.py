@@ -3,11 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from sqentropy.bound.fourier_fit import FourierFit, fit_fourier_modes, gaussian_multipliers
-from sqentropy.bound.model.reweighting import Array
 from sqentropy.estimators.estimate import Estimate
 from sqentropy.estimators.formulas.integrands import structure_term
 from sqentropy.estimators.ideal_gas import ideal_entropy
+from sqentropy.estimators.maxent.fourier_fit import (
+    FourierFit,
+    fit_fourier_modes,
+    gaussian_multipliers,
+)
+from sqentropy.estimators.maxent.reweighting import Array
 from sqentropy.estimators.partitioned_gas import partitioned_structure_factor
 
 POTENTIAL_UNITS = {"q": "1/cell", "lambda_analytic": "cell", "lambda_optimised": "cell"}

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.bound.model.reweighting import Array
 from sqentropy.core.boxes import ball_volume
+from sqentropy.estimators.maxent.reweighting import Array
 
 # The range of the potential in mean spacings, by dimension, where the box is large enough.
 REACH = {1: 16.0, 2: 6.0, 3: 3.0}

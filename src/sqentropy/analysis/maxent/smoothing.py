@@ -6,8 +6,8 @@ import numpy as np
 from scipy.interpolate import Akima1DInterpolator
 from scipy.ndimage import uniform_filter1d
 
-from sqentropy.bound.model.reweighting import Array
 from sqentropy.core.errors import InputError
+from sqentropy.estimators.maxent.reweighting import Array
 from sqentropy.io.structure_table import StructureTable
 
 _LEAST_ROWS = 10

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sqentropy.bound.model.reweighting import Array, Tilt, Weights, tilt
 from sqentropy.core.errors import InputError
 from sqentropy.core.jit import reordering_kernel
 from sqentropy.estimators.estimate import Estimate
+from sqentropy.estimators.maxent.reweighting import Array, Tilt, Weights, tilt
 
 MAX_STORED_VALUES = 200_000_000
 

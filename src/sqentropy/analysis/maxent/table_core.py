@@ -3,10 +3,10 @@
 import numpy as np
 
 from sqentropy.analysis.checks.messages import CHECK_DENSITY
-from sqentropy.bound.model.basis import PairBasis
-from sqentropy.bound.model.reweighting import Array
 from sqentropy.core.boxes import ball_volume
 from sqentropy.core.errors import InputError
+from sqentropy.estimators.maxent.basis import PairBasis
+from sqentropy.estimators.maxent.reweighting import Array
 
 # Values of g: what counts as 0, and what is too far below 0 to be a small fault.
 EMPTY = 0.01

@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 
 from sqentropy.analysis.checks.frames.watcher import Watcher
 from sqentropy.analysis.frames.species import Species
-from sqentropy.bound.model.basis import REACH
-from sqentropy.bound.model.reweighting import Array
 from sqentropy.core.errors import InputError
 from sqentropy.core.frames import Batch
 from sqentropy.core.progress import progress_bar
+from sqentropy.estimators.maxent.basis import REACH
+from sqentropy.estimators.maxent.reweighting import Array
 from sqentropy.io.compact_cells import with_compact_cells
 from sqentropy.io.trajectory import Trajectory
 

@@ -12,19 +12,19 @@ import numpy as np
 
 from sqentropy.analysis.checks.messages import CHECK_DENSITY
 from sqentropy.analysis.checks.tables import check_level
-from sqentropy.bound.model.basis import PairBasis
-from sqentropy.bound.model.reweighting import Array
-from sqentropy.bound.model.structure import Shells
-from sqentropy.bound.tabulated.core import (
+from sqentropy.analysis.maxent.smoothing import SmoothTable
+from sqentropy.analysis.maxent.table_core import (
     EMPTY,
     IMPOSSIBLE,
     core_shells,
     find_core,
     given_empty_core,
 )
-from sqentropy.bound.tabulated.smoothing import SmoothTable
 from sqentropy.core.boxes import ball_volume
 from sqentropy.core.errors import InputError
+from sqentropy.estimators.maxent.basis import PairBasis
+from sqentropy.estimators.maxent.reweighting import Array
+from sqentropy.estimators.maxent.structure import Shells
 from sqentropy.io.structure_table import StructureTable
 from sqentropy.structure.radial import middles, radial_transform
 

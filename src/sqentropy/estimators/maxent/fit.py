@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import nnls
 
-from sqentropy.bound.effort import Effort
-from sqentropy.bound.model.basis import MOST_KNOTS
-from sqentropy.bound.model.reweighting import Array, tilt
-from sqentropy.bound.model.sampler import WALKERS, Chain
 from sqentropy.core.parallel import in_parallel
 from sqentropy.core.progress import progress_bar
+from sqentropy.estimators.maxent.basis import MOST_KNOTS
+from sqentropy.estimators.maxent.effort import Effort
+from sqentropy.estimators.maxent.reweighting import Array, tilt
+from sqentropy.estimators.maxent.sampler import WALKERS, Chain
 
 _SWEEPS_APART = 2
 _LEAST_SAMPLES_PER_KNOT = 10

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from sqentropy.bound.model.basis import PairBasis
-from sqentropy.bound.model.mixture import JoinedBins, Kinds, Mixture, kinds_of
-from sqentropy.bound.model.reweighting import Array
 from sqentropy.core.boxes import box_widths
 from sqentropy.core.jit import inline, kernel, reordering_kernel
+from sqentropy.estimators.maxent.basis import PairBasis
+from sqentropy.estimators.maxent.mixture import JoinedBins, Kinds, Mixture, kinds_of
+from sqentropy.estimators.maxent.reweighting import Array
 
 
 def closest_approach(fractions: Array, cells: Array, cutoff: float, split: int = 0) -> float:

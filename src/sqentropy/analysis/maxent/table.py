@@ -7,23 +7,22 @@ from dataclasses import replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from sqentropy.analysis.maxent.conclusion import Evidence, conclude
+from sqentropy.analysis.maxent.result import EntropyBound
+from sqentropy.analysis.maxent.table_pairs import table_pairs
 from sqentropy.analysis.tabulated.opening import TableSource, opened_table
-from sqentropy.bound.effort import Effort, EffortName, named_effort
-from sqentropy.bound.model.fit import Target
-from sqentropy.bound.model.solver import (
-    Evidence,
+from sqentropy.core.errors import InputError
+from sqentropy.estimators.estimate import Estimate
+from sqentropy.estimators.maxent.effort import Effort, EffortName, named_effort
+from sqentropy.estimators.maxent.fit import Target
+from sqentropy.estimators.maxent.solver import (
     FittedModel,
     compare,
-    conclude,
     fit_model,
     generator,
     stand_in,
 )
-from sqentropy.bound.model.structure import Shells
-from sqentropy.bound.result import EntropyBound
-from sqentropy.bound.tabulated.pairs import table_pairs
-from sqentropy.core.errors import InputError
-from sqentropy.estimators.estimate import Estimate
+from sqentropy.estimators.maxent.structure import Shells
 from sqentropy.io.structure_table import StructureTable
 
 # The penalty is this times half the variance of the energy. Less lets the fit chase errors, which

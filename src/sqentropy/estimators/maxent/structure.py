@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sqentropy.bound.model.mixture import Kinds
-from sqentropy.bound.model.reweighting import Array
+from sqentropy.estimators.maxent.mixture import Kinds
+from sqentropy.estimators.maxent.reweighting import Array
 from sqentropy.structure.fourier import DensityModes
 from sqentropy.structure.modes import Modes
 

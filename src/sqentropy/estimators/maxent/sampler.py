@@ -4,11 +4,11 @@ import copy
 
 import numpy as np
 
-from sqentropy.bound.model.basis import PairBasis
-from sqentropy.bound.model.metropolis import ENERGY_UNIT, TURN, Forces, sweep
-from sqentropy.bound.model.mixture import Mixture, kinds_of
-from sqentropy.bound.model.pair_sums import pair_features
-from sqentropy.bound.model.reweighting import Array
+from sqentropy.estimators.maxent.basis import PairBasis
+from sqentropy.estimators.maxent.metropolis import ENERGY_UNIT, TURN, Forces, sweep
+from sqentropy.estimators.maxent.mixture import Mixture, kinds_of
+from sqentropy.estimators.maxent.pair_sums import pair_features
+from sqentropy.estimators.maxent.reweighting import Array
 
 # Work is shared among this many chains on any number of cores, so that only the seed matters.
 WALKERS = 4

@@ -11,12 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sqentropy.bound.effort import Effort
-from sqentropy.bound.model.reweighting import Array
-from sqentropy.bound.model.sampler import WALKERS, Chain
 from sqentropy.core.parallel import in_parallel
 from sqentropy.core.progress import progress_bar
 from sqentropy.estimators.estimate import Estimate, block_error
+from sqentropy.estimators.maxent.effort import Effort
+from sqentropy.estimators.maxent.reweighting import Array
+from sqentropy.estimators.maxent.sampler import WALKERS, Chain
 
 _RUNS_OFF = 10
 _RUNS_ON = 2

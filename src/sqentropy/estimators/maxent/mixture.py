@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import block_diag
 
-from sqentropy.bound.model.basis import PairBasis
-from sqentropy.bound.model.reweighting import Array
+from sqentropy.estimators.maxent.basis import PairBasis
+from sqentropy.estimators.maxent.reweighting import Array
 
 Kinds = NDArray[np.uint8]
 

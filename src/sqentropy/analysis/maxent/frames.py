@@ -9,29 +9,28 @@ import numpy as np
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from sqentropy.bound.effort import Effort, EffortName, named_effort
-from sqentropy.bound.frames.reading import FrameSample, sample_frames
-from sqentropy.bound.model.basis import REACH, PairBasis
-from sqentropy.bound.model.fit import Target
-from sqentropy.bound.model.mixture import Mixture, kinds_of, pair_shares, type_pairs
-from sqentropy.bound.model.pair_sums import closest_approach, pair_features
-from sqentropy.bound.model.reweighting import Array
-from sqentropy.bound.model.solver import (
-    Evidence,
-    FittedModel,
-    conclude,
-    fit_model,
-    generator,
-    stand_in,
-    to_model_composition,
-)
-from sqentropy.bound.model.structure import shell_structure
-from sqentropy.bound.result import EntropyBound
+from sqentropy.analysis.maxent.conclusion import Evidence, conclude
+from sqentropy.analysis.maxent.reading import FrameSample, sample_frames
+from sqentropy.analysis.maxent.result import EntropyBound
 from sqentropy.core.boxes import box_widths
 from sqentropy.core.errors import InputError
 from sqentropy.core.parallel import in_parallel
 from sqentropy.core.series import inefficiency
 from sqentropy.estimators.estimate import Estimate
+from sqentropy.estimators.maxent.basis import REACH, PairBasis
+from sqentropy.estimators.maxent.effort import Effort, EffortName, named_effort
+from sqentropy.estimators.maxent.fit import Target
+from sqentropy.estimators.maxent.mixture import Mixture, kinds_of, pair_shares, type_pairs
+from sqentropy.estimators.maxent.pair_sums import closest_approach, pair_features
+from sqentropy.estimators.maxent.reweighting import Array
+from sqentropy.estimators.maxent.solver import (
+    FittedModel,
+    fit_model,
+    generator,
+    stand_in,
+    to_model_composition,
+)
+from sqentropy.estimators.maxent.structure import shell_structure
 from sqentropy.io.text import quoted
 from sqentropy.io.trajectory import Trajectory, read_frames
 

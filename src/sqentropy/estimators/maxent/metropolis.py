@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.bound.model.mixture import Kinds
-from sqentropy.bound.model.reweighting import Array
 from sqentropy.core.jit import borrowing_kernel, inline
+from sqentropy.estimators.maxent.mixture import Kinds
+from sqentropy.estimators.maxent.reweighting import Array
 
 TURN = 2.0**32
 ENERGY_UNIT = 2.0**-24

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from sqentropy.analysis.rhnc.checks import check_dimension, check_reach, check_solution
-from sqentropy.bound.model.basis import PairBasis
-from sqentropy.bound.model.mixture import Mixture, pair_shares
-from sqentropy.bound.model.reweighting import Array
 from sqentropy.core.errors import InputError
+from sqentropy.estimators.bridge.choice import DIMENSIONS
+from sqentropy.estimators.bridge.doubts import SHORTEST_REACH, doubts
 from sqentropy.estimators.bridge.solution import REACH, from_pairs
+from sqentropy.estimators.maxent.basis import PairBasis
+from sqentropy.estimators.maxent.mixture import Mixture, pair_shares
+from sqentropy.estimators.maxent.reweighting import Array
 
 _LEAST_G = 1e-4
 
@@ -32,20 +33,20 @@ def first_guess(basis: PairBasis, features: Array, density: float, dim: int) -> 
 
 
 def bridged_guess(basis: PairBasis, features: Array, density: float, dim: int) -> Array | None:
-    """The potential of `--method rhnc`, or None where that would refuse, warn or collapse."""
+    """The potential that the hard-core bridge finds, unless it is in doubt or would collapse."""
     spacing, weights = density ** (-1 / dim), density / 2 * basis.outer_weights(dim)
     # The g that is straight between the knots and has these features.
     hats, dilute = basis.hats(), basis.dilute_features(density, dim)
     at_knots = 1 + np.linalg.solve(weights @ hats.T, features - dilute)
     g = (1 + (at_knots - 1) @ hats).clip(0) * (basis.bins.wall == 0)
     edges = basis.edges[basis.edges <= REACH * spacing].clip(0) / spacing
+    if dim not in DIMENSIONS or edges[-1] < SHORTEST_REACH:
+        return None
     try:
-        check_dimension(dim)
-        check_reach(edges[-1])
         solution = from_pairs(edges, g[: len(edges) - 1], dim)
     except InputError:
         return None
-    if solution is None or any(check_solution(solution, dim)):
+    if solution is None or any(doubts(solution, dim)):
         return None
     r = basis.knots[:-1] / spacing
     least = np.maximum(features / dilute / 4, _LEAST_G)

@@ -1,0 +1,1 @@
+"""Gives frames and tables to the maximum-entropy model, and reports what it finds."""

@@ -1,1 +1,0 @@
-"""The bound from a trajectory."""

@@ -1,1 +1,0 @@
-"""The pair-potential model: its sampler, its fit and its free energy."""

@@ -1,1 +1,0 @@
-"""The bound from a table of S(q) or g(r)."""

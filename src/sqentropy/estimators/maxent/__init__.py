@@ -1,0 +1,1 @@
+"""The maximum-entropy model: its sampler, its fit and its free energy."""
