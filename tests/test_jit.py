@@ -80,6 +80,21 @@ def test_an_edit_to_a_callee_recompiles_the_caller(copy):
     assert copy.run("3") == "15 0"
 
 
+def test_an_edit_that_no_kernel_can_feel_recompiles_nothing(copy):
+    assert copy.run("3") == "6 0"
+    with (copy.package / "moved.py").open("a") as file:
+        file.write("# edited\n")
+    assert copy.run("3") == "6 1"
+
+
+def test_a_terminal_is_told_of_compiling_once_and_only_from_a_cold_cache(copy):
+    def said(value, terminal):
+        before = f"import sys\nsys.stderr = sys.stdout\nsys.stderr.isatty = lambda: {terminal}\n"
+        return copy.start("3", value, before=before).communicate()[0].count("compiling")
+
+    assert [said("1.5", True), said("1.5", True), said("1j", False)] == [1, 0, 0]
+
+
 @pytest.mark.parametrize(
     "change",
     [

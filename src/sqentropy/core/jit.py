@@ -5,6 +5,11 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+from numba.core import event
+
+from sqentropy.core.compile_notice import CompileNotice
+
+event.register("numba:compile", CompileNotice())
 
 
 def _cached(function: Callable[..., Any], **options: Any) -> Any:

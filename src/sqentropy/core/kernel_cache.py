@@ -29,7 +29,10 @@ _CHECKSUM_BYTES = 32
 
 @cache
 def _source_digest(path: Path) -> str:
-    return hashlib.sha256(b"".join(file.read_bytes() for file in source_closure(path))).hexdigest()
+    """Of all that the file imports, but for the cache and the notice, which decide no code."""
+    machinery = source_closure(modules=("core.kernel_cache", "core.compile_notice"))
+    files = (file for file in source_closure(path) if file not in machinery)
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
 
 
 class _EntryFiles:
