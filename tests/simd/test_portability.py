@@ -14,7 +14,11 @@ from sqentropy.models.sampling import sample
 from sqentropy.structure.fourier import DensityModes
 from sqentropy.structure.modes import Modes
 
-AVX2 = "+avx2,+fma"
+PROCESSORS = {
+    "avx2": {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "+avx2,+fma"},
+    "baseline": {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""},
+    "avx_switched_off": {"NUMBA_ENABLE_AVX": "0"},
+}
 
 
 def results():
@@ -28,12 +32,13 @@ def results():
     return out
 
 
-@pytest.mark.parametrize("features", [AVX2, ""], ids=["avx2", "baseline"])
-def test_eight_lanes_agree_with_the_native_kernels(tmp_path, features):
+@pytest.mark.long
+@pytest.mark.parametrize("processor", PROCESSORS)
+def test_eight_lanes_agree_with_the_native_kernels(tmp_path, processor):
     host = llvmlite.binding.get_host_cpu_features()
-    if features and not (host.get("avx2") and host.get("fma")):
+    if processor == "avx2" and not (host.get("avx2") and host.get("fma")):
         pytest.skip("this processor has no AVX2")
-    environment = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": features}
+    environment = os.environ | PROCESSORS[processor]
     subprocess.run([sys.executable, __file__, tmp_path / "a.npz"], env=environment, check=True)
     native = results()
     with np.load(tmp_path / "a.npz") as other:
@@ -42,7 +47,7 @@ def test_eight_lanes_agree_with_the_native_kernels(tmp_path, features):
             np.testing.assert_allclose(other[f"{name}_power"], native[f"{name}_power"], rtol=1e-4)
             share = native[f"{name}_absorbed"].mean()
             assert other[f"{name}_absorbed"].mean() == pytest.approx(share, abs=0.05)
-            if features == AVX2:  # without fused multiply-add, kicks round differently
+            if processor == "avx2":  # without fused multiply-add, kicks round differently
                 np.testing.assert_array_equal(other[name], native[name])
 
 

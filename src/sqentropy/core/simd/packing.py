@@ -1,7 +1,7 @@
 """Packs chosen lanes side by side and spreads them out again, so that sparse work runs dense.
 
 Lanes are chosen by an integer's bits. Eight at a time, a table turns the bits into a permutation.
-That takes an instruction of AVX2, so check `CAN_PERMUTE` before using `pack` or `unpack`.
+That is one instruction where `CAN_PERMUTE` holds. Elsewhere the lanes move one by one, slowly.
 """
 
 from collections.abc import Callable, Iterator
@@ -46,9 +46,16 @@ def _look_up(builder: Any, row_of: Callable[[int], list[int]], byte: Any) -> Any
 
 
 def _permuted(builder: Any, group: Any, order: Callable[[int], list[int]], byte: Any) -> Any:
-    kind = ir.FunctionType(_GROUP, [_GROUP, _GROUP])
-    permute = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx2.permd")
-    return builder.call(permute, [group, _look_up(builder, order, byte)])
+    sources = _look_up(builder, order, byte)
+    if CAN_PERMUTE:
+        kind = ir.FunctionType(_GROUP, [_GROUP, _GROUP])
+        permute = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx2.permd")
+        return builder.call(permute, [group, sources])
+    permuted = group
+    for lane in map(_INT, range(_WIDTH)):
+        value = builder.extract_element(group, builder.extract_element(sources, lane))
+        permuted = builder.insert_element(permuted, value, lane)
+    return permuted
 
 
 def _bytes(builder: Any, bits: Any) -> Iterator[Any]:

@@ -9,18 +9,18 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-import llvmlite.binding
 import numpy as np
 from llvmlite import ir
 from numba import config, extending, types
-from numba.core import cgutils
+from numba.core import cgutils, codegen
 from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import DTypeLike, NDArray
 
 
 def _cpu_features() -> str:
+    """What Numba compiles for. Under NUMBA_ENABLE_AVX=0 that is less than the processor has."""
     chosen = config.CPU_FEATURES  # type: ignore[attr-defined]
-    return llvmlite.binding.get_host_cpu_features().flatten() if chosen is None else chosen
+    return codegen.get_host_cpu_features() if chosen is None else chosen
 
 
 CPU_FEATURES = _cpu_features()
