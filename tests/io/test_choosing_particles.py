@@ -84,8 +84,8 @@ def test_unknown_masses_are_owned_up_to(tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"select": "OW"}, "give --topology"),
-        ({"centres": True}, "give --topology"),
+        ({"select": "OW"}, "give `topology`"),
+        ({"centres": True}, "give `topology`"),
         ({"select": ["OW", "O"], "topology": "top.gro"}, "'O' matches none of 'HW1', 'HW2', 'OW'"),
         ({"topology": "run.dcd"}, "names no atoms"),
     ],

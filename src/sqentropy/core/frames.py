@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,13 +20,93 @@ def frame_range(text: str) -> slice:
     return slice(*(int(part) if part else None for part in text.split(":")))
 
 
+LengthUnit = Literal["angstrom", "nm", "pm", "bohr"]
+METRES: dict[LengthUnit, float] = {
+    "angstrom": 1e-10,
+    "nm": 1e-9,
+    "pm": 1e-12,
+    "bohr": 5.29177210544e-11,  # CODATA 2022
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """What is known of the particles, besides their positions and types."""
+
+    ids: NDArray[Any] | None = None
+    molecules: NDArray[Any] | None = None
+    masses: NDArray[Any] | None = None
+    """As stated, in any unit. `io.masses.masses_of` also finds those that are not."""
+    radii: NDArray[Any] | None = None
+    elements: NDArray[Any] | None = None
+    other_names: NDArray[Any] | None = None
+    molecule_names: NDArray[Any] | None = None
+    type_numbers: NDArray[Any] | None = None
+    """LAMMPS's number of each type, which may have a name too."""
+    carried: NDArray[np.bool_] | None = None
+    """Whether each is a part of a rigid body, whose mass a central particle holds."""
+    bonds: NDArray[np.intp] | None = None
+    """Shape (B, 2): the rows of the particles that each joins."""
+    daltons: bool | None = None
+    """Whether the masses, or those of the elements, are true ones. None if that is not stated."""
+
+    def known(self) -> dict[str, NDArray[Any]]:
+        """The arrays that hold a value for each particle."""
+        return {
+            name: values
+            for name, values in vars(self).items()
+            if values is not None and name not in ("bonds", "daltons")
+        }
+
+    def take(self, rows: NDArray[np.intp]) -> "Sites":
+        """Of these particles, in this order, with the bonds among them."""
+        bonds = self.bonds
+        if bonds is not None:
+            places = np.full(max(bonds.max(initial=0), rows.max(initial=0)) + 1, -1)
+            places[rows] = np.arange(len(rows))
+            bonds = places[bonds][(places[bonds] >= 0).all(axis=1)]
+        taken: dict[str, Any] = {name: values[rows] for name, values in self.known().items()}
+        return replace(self, bonds=bonds, **taken)
+
+
+NO_SITES = Sites()
+
+
+@dataclass(frozen=True)
+class Narrowing:
+    """What of the system the particles leave out."""
+
+    dropped: bool = False
+    """A selection dropped other particles."""
+    part_of_mixture: bool = False
+    """Some of those were in no molecule with a particle that was kept."""
+    one_site_each: bool = False
+    """What was kept is one site of each molecule, by the topology or else by the distances."""
+    centres: bool = False
+    """Centres stand for molecules of several atoms."""
+    orientations: tuple[str, ...] = ()
+    """The columns of orientations that were ignored. The reader warns of them."""
+
+    @property
+    def stands_for_molecules(self) -> bool:
+        return self.centres or self.one_site_each
+
+
+WHOLE = Narrowing()
+
+
 @dataclass(frozen=True, eq=False)
 class Frame:
     """One configuration.
 
     `positions` has shape (N, d). `cell` is d lengths or a matrix with an edge vector per row,
     `types` one label per particle, and `periodic` one flag, or a flag per axis. `molecules` and
-    `masses` hold a number per particle, and serve to find the centres of molecules.
+    `masses`, in daltons, hold a number per particle. `length_unit` is "angstrom", "nm", "pm" or
+    "bohr", if it is known.
+
+    `read_frames` fills in the rest, so that its frames can be passed on without loss. `sites` holds
+    the ids, radii, elements, names and bonds that the file gave. `narrowing` says what was left
+    out, and `warnings` what was guessed.
     """
 
     positions: ArrayLike
@@ -35,32 +115,24 @@ class Frame:
     periodic: bool | tuple[bool, ...] = True
     molecules: ArrayLike | None = None
     masses: ArrayLike | None = None
+    length_unit: LengthUnit | None = None
+    sites: Sites = field(default=NO_SITES, repr=False)
+    narrowing: Narrowing = field(default=WHOLE, repr=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False)
+
+
+class _Particles:
+    def take(self: Any, rows: ArrayLike) -> Any:
+        """These particles, by a mask or by their rows, with all that is known of them."""
+        rows = np.arange(self.positions.shape[1])[np.asarray(rows)]
+        types = None if self.types is None else np.asarray(self.types)[rows]
+        return replace(
+            self, positions=self.positions[:, rows], types=types, sites=self.sites.take(rows)
+        )
 
 
 @dataclass(frozen=True, eq=False)
-class Sites:
-    """What is known of each particle, besides its position and its type."""
-
-    ids: NDArray[Any] | None = None
-    molecules: NDArray[Any] | None = None
-    masses: NDArray[Any] | None = None
-    radii: NDArray[Any] | None = None
-    elements: NDArray[Any] | None = None
-    other_names: NDArray[Any] | None = None
-    molecule_names: NDArray[Any] | None = None
-
-    def known(self) -> dict[str, NDArray[Any]]:
-        return {name: values for name, values in vars(self).items() if values is not None}
-
-    def take(self, rows: NDArray[Any]) -> "Sites":
-        return Sites(**{name: values[rows] for name, values in self.known().items()})
-
-
-NO_SITES = Sites()
-
-
-@dataclass(frozen=True, eq=False)
-class Batch:
+class Batch(_Particles):
     """Consecutive, checked frames that share a cell and their types."""
 
     positions: NDArray[np.float64]
@@ -70,8 +142,11 @@ class Batch:
     periodic: tuple[bool, ...]
     sites: Sites = NO_SITES
     numbers: range = range(0)
-    """The place of each frame in its source, as --frames counts."""
+    """The place of each frame in its source, as the option `frames` counts."""
     starts_file: bool = False
+    length_unit: LengthUnit | None = None
+    """None where it is in doubt."""
+    narrowing: Narrowing = WHOLE
 
     @property
     def volume(self) -> float:
@@ -87,7 +162,7 @@ class Batch:
 
 
 @dataclass(frozen=True, eq=False)
-class RawFrames:
+class RawFrames(_Particles):
     """Frames as their source states them: unchecked, and perhaps with no box or a flat axis."""
 
     positions: NDArray[Any]
@@ -99,6 +174,10 @@ class RawFrames:
     """If set, a missing box is asked for with these words instead of being guessed."""
     warnings: tuple[str, ...] = ()
     sites: Sites = NO_SITES
+    length_unit: LengthUnit | None = None
+    narrowing: Narrowing = WHOLE
+    any_order: bool = False
+    """Whether the program that wrote them shuffles its particles, unless it is told not to."""
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,7 @@ class Geometry:
         if boundary not in (None, *BOUNDARIES):
             raise InputError(f"the boundary must be periodic or open, not {boundary!r}")
         self._box, self._dim, self.boundary = box, dim, boundary
-        self._axes: list[int] = []
+        self.axes: list[int] = []
         self._flat: list[int] = []
         self._width = 0
         self.warnings: dict[str, str] = {}
@@ -77,7 +77,7 @@ class Geometry:
 
     def settle(self, raw: RawFrames, farthest: float, numbers: range, starts_file: bool) -> Batch:
         """`farthest` is the largest coordinate, in size."""
-        is_first = not self._axes
+        is_first = not self.axes
         positions = self._select_axes(raw)
         periodic = self._periodic(raw)
         cell = self._stated_cell(raw)
@@ -96,18 +96,19 @@ class Geometry:
             if is_first:
                 _refuse_absurd(cell, positions)
         types = None if raw.types is None else np.asarray(raw.types)
-        return Batch(positions, cell, types, periodic, raw.sites, numbers, starts_file)
+        about = (raw.sites, numbers, starts_file, raw.length_unit, raw.narrowing)
+        return Batch(positions, cell, types, periodic, *about)
 
     def _select_axes(self, raw: RawFrames) -> NDArray[np.float64]:
         positions = raw.positions
-        if not self._axes:
+        if not self.axes:
             self._choose_axes(raw)
         if positions.shape[2] != self._width:
             raise InputError(f"has {positions.shape[2]} coordinates, after {self._width} before")
         if self._flat and not set(self._flat) <= set(self._flat_axes(raw, leeway=5)):
             raise InputError("the particles leave the plane or line of the first frame: give --dim")
-        if len(self._axes) < self._width:
-            positions = positions[:, :, self._axes]
+        if len(self.axes) < self._width:
+            positions = positions[:, :, self.axes]
         return np.ascontiguousarray(positions, dtype=float)
 
     def _flat_axes(self, raw: RawFrames, leeway: float = 1) -> list[int]:
@@ -143,26 +144,26 @@ class Geometry:
         if not spread:
             raise InputError("all the particles are at one point")
         if self._dim is None or self._dim == len(spread):
-            self._axes, self._flat = spread, flat if self._dim is None else []
+            self.axes, self._flat = spread, flat if self._dim is None else []
         elif self._dim > self._width:
             raise InputError(
                 f"--dim {self._dim} needs more than the {self._width} coordinates given"
             )
         else:
-            self._axes = list(range(self._dim))
+            self.axes = list(range(self._dim))
             if self._dim < len(spread):
                 kept = " and ".join("xyz"[: self._dim])
                 self.warnings["projected"] = f"the positions were projected on {kept}"
 
     def _periodic(self, raw: RawFrames) -> tuple[bool, ...]:
         if self.boundary is not None:
-            return (self.boundary == "periodic",) * len(self._axes)
+            return (self.boundary == "periodic",) * len(self.axes)
         if isinstance(raw.periodic, bool):
-            return (raw.periodic,) * len(self._axes)
+            return (raw.periodic,) * len(self.axes)
         flags = np.atleast_1d(raw.periodic)
-        if len(flags) > 1 and len(flags) <= max(self._axes):
+        if len(flags) > 1 and len(flags) <= max(self.axes):
             raise InputError(f"there are {len(flags)} periodicity flags for {self._width} axes")
-        return tuple(bool(flags[axis if len(flags) > 1 else 0]) for axis in self._axes)
+        return tuple(bool(flags[axis if len(flags) > 1 else 0]) for axis in self.axes)
 
     def _stated_cell(self, raw: RawFrames) -> NDArray[np.float64] | None:
         stored = None if raw.cell is None or not np.count_nonzero(raw.cell) else raw.cell
@@ -180,14 +181,14 @@ class Geometry:
         return cell
 
     def _fit(self, box: ArrayLike) -> NDArray[np.float64]:
-        dim = len(self._axes)
+        dim = len(self.axes)
         cell = box_matrix(box, dim)
         if len(cell) < dim:
             raise InputError(
                 f"the box has {len(cell)} dimensions and the positions {dim}: "
                 f"complete --box, or give --dim {len(cell)}"
             )
-        return cell if len(cell) == dim else cell[np.ix_(self._axes, self._axes)]
+        return cell if len(cell) == dim else cell[np.ix_(self.axes, self.axes)]
 
     def _open_edges(
         self, positions: NDArray[np.float64], cell: NDArray[np.float64], periodic: tuple[bool, ...]
@@ -202,7 +203,7 @@ class Geometry:
                 raise InputError("the particles span more than --box, whose edges are open")
         else:
             cell[is_open] /= np.linalg.norm(cell[is_open], axis=1, keepdims=True)
-        axes = ", ".join("xyz"[self._axes[axis]] for axis in np.flatnonzero(is_open))
+        axes = ", ".join("xyz"[self.axes[axis]] for axis in np.flatnonzero(is_open))
         self.warnings["open"] = (
             f"the edges along {axes} are open, not periodic: they blur S(q) and fill in its small "
             "values, which moves the entropy towards 0, the more so the smaller the region"

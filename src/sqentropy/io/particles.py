@@ -2,24 +2,24 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sqentropy.core.errors import InputError
-from sqentropy.core.frames import NO_SITES, Batch, RawFrames, Sites
-from sqentropy.io.formats.mdanalysis import guess_masses
+from sqentropy.core.frames import NO_SITES, Batch, Narrowing, RawFrames
+from sqentropy.core.wording import Caveat, option
+from sqentropy.io.labels import as_text, listing
+from sqentropy.io.masses import masses_of
 from sqentropy.io.text import quoted
+from sqentropy.io.whole import Molecules
 
-_LISTED = 12
-# A step from one atom of a molecule to the next, as a share of the box, that may hide an image.
-_LONG_STEP = 0.4
-
-
-def _listing(names: Sequence[str]) -> str:
-    return ", ".join(map(quoted, names[:_LISTED])) + ", ..." * (len(names) > _LISTED)
+# An atom belongs to its nearest site if the next is this much further. In water that is 1.8 times,
+# and in a mixture of atoms or a network about 1.1.
+_OWNED = 1.3
+_SAMPLED_ATOMS, _MOST_DISTANCES = 200, 2_000_000
 
 
 class Selection:
@@ -29,131 +29,146 @@ class Selection:
         many = isinstance(words, Sequence | set | frozenset | np.ndarray)
         self._words = [str(w) for w in (words if many and not isinstance(words, str) else [words])]
         if not self._words or not all(self._words):
-            raise InputError("--select needs at least one type or name, and none may be empty")
+            raise InputError(
+                f"{option('select')} needs at least one type or name, and none may be empty"
+            )
         # Which kind of label a word means is settled once, so that frames agree.
-        self._meanings: dict[str, int] = {}
+        self._meanings: dict[str, str] = {}
         self._source: tuple[Any, Any] = (None, None)
+        self._narrowing: dict[str, bool] = {}
 
     def apply(self, raw: RawFrames) -> RawFrames:
         if raw.types is not self._source[0] or raw.sites is not self._source[1]:
-            self._rows = self._match(raw)
-            self._types = None if raw.types is None else np.asarray(raw.types)[self._rows]
-            self._sites = raw.sites.take(self._rows)
+            self._keep = self._match(raw)
+            self._rows = np.flatnonzero(self._keep)
+            self._labels = raw.take(self._rows)
             # Only a topology's labels are known to stay as they are from frame to frame.
             self._source = (raw.types, raw.sites if raw.sites is not NO_SITES else None)
         positions = raw.positions[:, self._rows]
-        return replace(raw, positions=positions, types=self._types, sites=self._sites)
+        return replace(raw, positions=positions, types=self._labels.types, sites=self._labels.sites)
 
-    def _match(self, raw: RawFrames) -> NDArray[np.intp]:
-        kinds = (raw.types, raw.sites.other_names, raw.sites.elements, raw.sites.molecule_names)
-        labels = {i: _as_text(values) for i, values in enumerate(kinds) if values is not None}
+    def narrowing(self, whole: RawFrames, kept: Batch, axes: list[int]) -> Narrowing:
+        """What the last `apply`, to `whole`, left out. The first frame that loses any decides."""
+        if not self._narrowing and not self._keep.all():
+            molecules = whole.sites.molecules
+            if molecules is not None and 1 < len(np.unique(molecules)) < len(molecules):
+                _, places, sizes = np.unique(molecules, return_inverse=True, return_counts=True)
+                left = np.bincount(places[self._keep], minlength=len(sizes))
+                mixture, one = not left.all(), left.max() == 1 and sizes[left > 0].max() > 1
+            else:
+                one = _belong_to(whole.positions[0, ~self._keep][:, axes], kept)
+                mixture = not one
+            self._narrowing = {
+                "dropped": True,
+                "part_of_mixture": mixture or kept.narrowing.part_of_mixture,
+                "one_site_each": bool(one) or kept.narrowing.one_site_each,
+            }
+        return replace(kept.narrowing, **self._narrowing)  # type: ignore[arg-type]
+
+    def _match(self, raw: RawFrames) -> NDArray[np.bool_]:
+        stated = {"types": raw.types} | raw.sites.known()
+        kinds = ("types", "type_numbers", "other_names", "elements", "molecule_names")
+        labels = {kind: as_text(stated[kind]) for kind in kinds if stated.get(kind) is not None}
         if not labels:
-            raise InputError("--select needs types or names, and there are none: give --topology")
+            raise InputError(
+                f"{option('select')} needs types or names, and there are none: "
+                f"give {option('topology')}"
+            )
         keep = np.zeros(raw.positions.shape[1], dtype=bool)
         for word in self._words:
             if word not in self._meanings:
                 found = [kind for kind, values in labels.items() if word in values]
                 if not found:
-                    present = _listing(np.unique(next(iter(labels.values()))).tolist())
-                    raise InputError(f"--select {quoted(word)} matches none of {present}")
+                    present = listing(np.unique(next(iter(labels.values()))).tolist())
+                    raise InputError(f"{option('select')} {quoted(word)} matches none of {present}")
                 self._meanings[word] = found[0]
             if self._meanings[word] not in labels:
-                raise InputError(f"lacks the names that --select {quoted(word)} matched before")
+                raise InputError(
+                    f"lacks the names that {option('select')} {quoted(word)} matched before"
+                )
             keep |= labels[self._meanings[word]] == word
-        return np.flatnonzero(keep)
+        return keep
 
 
-def _as_text(labels: Any) -> NDArray[np.str_]:
-    values = np.asarray(labels)
-    is_whole = values.dtype.kind == "f" and np.all(values % 1 == 0)
-    return (values.astype(int) if is_whole else values).astype(str)
-
-
-@dataclass(frozen=True)
-class _Molecules:
-    order: NDArray[np.intp]
-    """The atoms, molecule by molecule."""
-    starts: NDArray[np.intp]
-    shares: NDArray[np.float64]
-    """Of each atom in that order, in its molecule's mass."""
-    names: NDArray[np.str_] | None
+def _belong_to(dropped: NDArray[Any], kept: Batch) -> bool:
+    """Whether nearly each dropped atom lies by one particle that was kept, as in a molecule."""
+    sites = kept.positions[0]
+    if len(sites) < 2:
+        return False
+    count = min(len(dropped), _SAMPLED_ATOMS, max(_MOST_DISTANCES // len(sites), 10))
+    inverse, owned = np.linalg.inv(kept.cell), 0
+    for atom in np.random.default_rng(0).choice(dropped, count, replace=False):
+        steps = (sites - atom) @ inverse
+        steps = (steps - np.rint(steps) * kept.periodic) @ kept.cell
+        first, second = np.partition(np.einsum("ij,ij->i", steps, steps), 1)[:2]
+        owned += second > _OWNED**2 * first
+    return bool(owned >= 0.9 * count)
 
 
 class Centres:
-    """Each molecule is made whole by taking every atom at its image nearest to the atom before."""
+    """Puts each molecule's centre of mass in place of its atoms."""
 
     def __init__(self) -> None:
-        self.warnings: dict[str, str] = {}
+        self.warnings: dict[str, Caveat] = {}
         self._source: tuple[Any, Any] = (None, None)
 
     def apply(self, batch: Batch) -> Batch:
         if batch.types is not self._source[0] or batch.sites is not self._source[1]:
-            self._molecules = self._group(batch.types, batch.sites)
+            self._group(batch)
             self._source = (batch.types, batch.sites)
-        order, starts = self._molecules.order, self._molecules.starts
-        fractions = batch.fractions()[:, order]
-        steps = np.diff(fractions, axis=1, prepend=0)
-        steps[:, starts] = 0
-        jumps = np.rint(steps) * batch.periodic
-        if np.any(np.abs(steps - jumps)[..., list(batch.periodic)] > _LONG_STEP):
-            self.warnings["long"] = (
-                "successive atoms of a molecule lie nearly half a box apart, so its centre may be "
-                "wrong: check the molecule numbers, and that the topology fits the frames"
-            )
-        images = np.cumsum(jumps, axis=1)
-        images -= np.repeat(images[:, starts], np.diff(starts, append=len(order)), axis=1)
-        weighted = (fractions - images) * self._molecules.shares[:, None]
-        centres = np.add.reduceat(weighted, starts, axis=1) @ batch.cell
-        return replace(batch, positions=centres, types=self._molecules.names, sites=NO_SITES)
+        molecules = self._molecules
+        weighted = molecules.whole(batch) * self._shares[:, None]
+        self._note(molecules.caveat)
+        narrowing = batch.narrowing
+        if molecules.sizes.max() > 1:
+            narrowing = replace(narrowing, centres=True)
+        positions = np.add.reduceat(weighted, molecules.starts, axis=1)
+        return replace(
+            batch, positions=positions, types=self._names, sites=NO_SITES, narrowing=narrowing
+        )
 
-    def _group(self, types: NDArray[Any] | None, sites: Sites) -> _Molecules:
+    def _note(self, caveat: Caveat | None) -> None:
+        if caveat:
+            self.warnings[caveat.code] = caveat
+
+    def _group(self, batch: Batch) -> None:
+        sites, centres, topology = batch.sites, option("centres"), option("topology")
         if sites.molecules is None:
             raise InputError(
-                "--centres needs molecule numbers, and there are none: give --topology"
+                f"{centres} needs molecule numbers, and there are none: give {topology}"
             )
-        n = len(sites.molecules)
-        order = np.lexsort((np.arange(n) if sites.ids is None else sites.ids, sites.molecules))
-        _, starts, sizes = np.unique(sites.molecules[order], return_index=True, return_counts=True)
+        self._molecules = molecules = Molecules(sites)
+        order, starts, n = molecules.order, molecules.starts, len(sites.molecules)
         if len(starts) == 1 < n:
-            raise InputError("--centres finds all the atoms in one molecule: give --topology")
-        masses = self._masses(types, sites)[order] if len(starts) < n else np.ones(n)
+            raise InputError(f"{centres} finds all the atoms in one molecule: give {topology}")
+        masses = self._masses(batch)[order] if len(starts) < n else np.ones(n)
         totals = np.add.reduceat(masses, starts)
         if not (np.all(masses >= 0) and np.all((totals > 0) & np.isfinite(totals))):
             raise InputError("a molecule has no positive, finite mass, and so no centre of mass")
-        names = None
+        self._shares = masses / np.repeat(totals, molecules.sizes)
+        self._names = None
         if sites.molecule_names is not None and all(sites.molecule_names):
-            names = sites.molecule_names[order][starts]
-        elif types is not None:
-            atoms = np.split(_as_text(types)[order], starts[1:])
-            names = np.array([_formula(each.tolist()) for each in atoms])
-        return _Molecules(order, starts, masses / np.repeat(totals, sizes), names)
+            self._names = sites.molecule_names[order][starts]
+        elif batch.types is not None:
+            atoms = np.split(as_text(batch.types)[order], starts[1:])
+            self._names = np.array([_formula(each.tolist()) for each in atoms])
 
-    def _masses(self, types: NDArray[Any] | None, sites: Sites) -> NDArray[np.float64]:
-        if sites.masses is not None:
-            try:
-                return sites.masses.astype(float)
-            except ValueError as error:
-                raise InputError(f"the masses are not numbers ({error})") from error
-        # LAMMPS calls every atom C unless it is told the elements.
-        told = sites.elements is not None and len(set(sites.elements)) > 1
-        labels = sites.elements if told else types
-        names, places = np.unique([] if labels is None else _as_text(labels), return_inverse=True)
-        if len(names) > 1:
-            lettered = all(name[:1].isalpha() or name[1:2].isalpha() for name in names)
-            masses = guess_masses(names.tolist(), told) if lettered else None
-            if masses is not None:
-                if not told:
-                    pairs = [f"{name} {mass:.3g}" for name, mass in zip(names, masses, strict=True)]
-                    self.warnings["masses"] = (
-                        f"the masses were guessed from the atoms' names ({_listing(pairs)}): "
-                        "a TPR, PSF or LAMMPS data file as --topology gives the true ones"
-                    )
-                return np.array(masses)[places]
-            self.warnings["masses"] = (
-                "no masses are known, so all atoms weigh the same in a molecule's centre: "
-                "a TPR, PSF or LAMMPS data file as --topology gives them"
-            )
-        return np.ones(len(np.asarray(sites.molecules)))
+    def _masses(self, batch: Batch) -> NDArray[np.float64]:
+        masses, sites = masses_of(batch), batch.sites
+        values = np.ones(batch.positions.shape[1]) if masses.values is None else masses.values
+        if sites.carried is not None:
+            # A rigid body's central particle is its centre of mass, if it is still there.
+            centred = np.isin(np.asarray(sites.molecules), sites.molecules[~sites.carried])  # type: ignore[index]
+            return np.where(sites.carried & centred, 0, values)
+        if batch.types is not None and len(np.unique(batch.types)) > 1:
+            self._note(masses.caveat)
+            if masses.values is None:
+                sentence = (
+                    "no masses are known, so all atoms weigh the same in a molecule's centre: a "
+                    f"TPR, PSF, prmtop or LAMMPS data file as {option('topology')} gives them"
+                )
+                self._note(Caveat("masses_unknown", sentence))
+        return values
 
 
 def _formula(atoms: list[str]) -> str:

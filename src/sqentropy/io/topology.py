@@ -35,7 +35,7 @@ class Topology:
         if rows is not None:
             names, sites = names[rows], sites.take(rows)
         if raw.sites.known():
-            sites = Sites(**raw.sites.known() | sites.known())
+            sites = replace(sites, **raw.sites.known() | sites.known())  # type: ignore[arg-type]
         return replace(raw, types=names, sites=sites)
 
     def _rows(self, ids: NDArray[Any] | None, n: int) -> NDArray[np.intp] | None:

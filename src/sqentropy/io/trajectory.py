@@ -15,6 +15,7 @@ from sqentropy.core.errors import InputError
 from sqentropy.core.frames import Batch, Frame, Pending, RawFrames
 from sqentropy.io.files import FrameFile, in_time_order, paths_in
 from sqentropy.io.formats.arrays import stored_q_max
+from sqentropy.io.formats.catalog import FORMATS
 from sqentropy.io.formats.objects import read_objects
 from sqentropy.io.formats.tracking import Columns
 from sqentropy.io.geometry import Geometry
@@ -82,9 +83,11 @@ class Trajectory:
 
     def __iter__(self) -> Iterator[Frame]:
         for batch in self.batches():
-            labels = (batch.types, batch.periodic, batch.sites.molecules, batch.sites.masses)
+            sites = batch.sites
+            labels = (batch.types, batch.periodic, sites.molecules, sites.masses)
+            about = (batch.length_unit, sites, batch.narrowing, self.warnings)
             for positions in batch.positions:
-                yield Frame(positions, batch.cell, *labels)
+                yield Frame(positions, batch.cell, *labels, *about)
 
     def batches(self) -> Iterator[Batch]:
         """The same frames, many at a time where the source stores them as one array."""
@@ -156,10 +159,14 @@ class Trajectory:
             raise InputError(f"{place}: a coordinate is not finite")
         self._notes.update(dict.fromkeys(raw.warnings))
         try:
-            raw = self._chosen(raw)
+            whole, selection = self._labelled(raw, file), self._choice.selection
+            raw = selection.apply(whole) if selection else whole
             if not raw.positions.size:
                 return None
             batch = self._geometry.settle(raw, farthest, numbers, starts_file)
+            if selection:
+                narrowing = selection.narrowing(whole, batch, self._geometry.axes)
+                batch = replace(batch, narrowing=narrowing)
         except InputError as error:
             raise InputError(f"{name}: frame {numbers[0]}: {error}") from error
         if file and file.format == "table" and all(batch.periodic) and not self._geometry.boundary:
@@ -167,8 +174,10 @@ class Trajectory:
             self._notes[note] = None
         return batch
 
-    def _chosen(self, raw: RawFrames) -> RawFrames:
+    def _labelled(self, raw: RawFrames, file: FrameFile | None) -> RawFrames:
         choice, n = self._choice, raw.positions.shape[1]
+        if file and FORMATS[file.format].unit and not raw.length_unit:
+            raw = replace(raw, length_unit=FORMATS[file.format].unit)
         if choice.topology:
             raw = choice.topology.apply(raw)
         if choice.types is not None:
@@ -178,7 +187,7 @@ class Trajectory:
         if self._has_molecules is None:
             molecules = raw.sites.molecules if choice.selection or choice.centres else None
             self._has_molecules = molecules is not None and 1 < len(np.unique(molecules)) < n
-        return choice.selection.apply(raw) if choice.selection else raw
+        return raw
 
 
 def read_frames(

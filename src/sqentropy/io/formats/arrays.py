@@ -5,8 +5,8 @@ import math
 import tokenize
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
@@ -16,9 +16,10 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from sqentropy.core.errors import InputError
-from sqentropy.core.frames import Pending, RawFrames
+from sqentropy.core.frames import NO_SITES, Pending, RawFrames, Sites
 from sqentropy.core.version import check_format_version
 from sqentropy.io.text import is_compressed, open_bytes
+from sqentropy.io.units import unit_named
 
 _BATCH_VALUES = 1 << 19
 _READ_BYTES = 1 << 24
@@ -148,21 +149,36 @@ def _read_archive(
     box, types = archive_member(archive, path, "box"), archive_member(archive, path, "types")
     with archive.open(f"{name}.npy") as file:
         stored = StoredArray(file, f"{path}: {name}")
-        count = frame_shape(stored.shape, dim, str(path))[0]
+        count, n, _ = frame_shape(stored.shape, dim, str(path))
         boxes = _per_frame(
             box, "box", count, box is not None and _box_varies(box, count, path), path
         )
         labels = _per_frame(types, "types", count, types is not None and types.ndim == 2, path)
+        made = _described(archive, path, n)
         start = 0
         for piece in stored.batches(dim):
             if boxes is None and labels is None:
-                yield Pending(partial(RawFrames, piece, box, types), len(piece))
+                yield Pending(partial(made, piece, box, types), len(piece))
                 continue
             for index, frame in enumerate(piece, start):
                 cell = box if boxes is None else boxes[index]
                 kinds = types if labels is None else labels[index]
-                yield Pending(partial(RawFrames, frame[None], cell, kinds))
+                yield Pending(partial(made, frame[None], cell, kinds))
             start += len(piece)
+
+
+def _described(archive: zipfile.ZipFile, path: Path, n: int) -> Callable[..., RawFrames]:
+    """Makes frames with what the archive says of each particle, and of the unit of length."""
+    known: dict[str, Any] = {}
+    for name in ("molecules", "masses", "radii", "elements"):
+        # An array of another shape is of some other use, and so is one of objects.
+        with suppress(InputError):
+            values = archive_member(archive, path, name)
+            if values is not None and values.shape == (n,):
+                known[name] = values.astype(str) if values.dtype.kind == "S" else values
+    unit = archive_member(archive, path, "length_unit")
+    named = None if unit is None or unit.size != 1 else unit_named(unit.astype(str).item())
+    return partial(RawFrames, sites=Sites(**known) if known else NO_SITES, length_unit=named)
 
 
 def _box_varies(box: NDArray[Any], count: int, path: Path) -> bool:

@@ -36,10 +36,18 @@ def _load(trajectory: Any, index: int, path: Path) -> RawFrames:
 def from_atoms(atoms: Any) -> RawFrames:
     lammps = atoms.arrays.get("mol-id")
     molecules = atoms.arrays.get("residuenumbers") if lammps is None else molecule_numbers(lammps)
+    masses = atoms.get_masses()
+    if "masses" not in atoms.arrays and atoms.numbers.any():
+        masses = np.where(atoms.numbers == 0, 0, masses)  # the library gives a dummy atom 1
+    # The library takes LAMMPS's types for atomic numbers, unless it is told the elements.
+    numbered = not atoms.numbers.any() or np.array_equal(
+        atoms.arrays.get("type", ()), atoms.numbers
+    )
     return RawFrames(
         np.array(atoms.positions)[None],
         np.array(atoms.cell.array),
         atoms.get_chemical_symbols(),
         tuple(map(bool, atoms.pbc)),
-        sites=Sites(molecules=molecules, masses=atoms.get_masses()),
+        sites=Sites(molecules=molecules, masses=masses, daltons=not numbered),
+        length_unit=None if numbered else "angstrom",
     )

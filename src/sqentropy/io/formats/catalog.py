@@ -6,7 +6,7 @@ from itertools import islice
 from pathlib import Path
 
 from sqentropy.core.errors import InputError
-from sqentropy.core.frames import Pending
+from sqentropy.core.frames import LengthUnit, Pending
 from sqentropy.io.formats import (
     amber,
     arrays,
@@ -40,7 +40,7 @@ class Format:
     recognises: Callable[[list[str]], bool] | None = None
     options: tuple[str, ...] = ()  # of `dim`, `columns` and `stop`, where the frames wanted end
     only_particles: bool = True  # no table of numbers could look like this
-    unit: str = ""  # of length, if the format fixes one
+    unit: LengthUnit | None = None  # of length, if the format fixes one
 
 
 # Text formats are tried in this order, and a file that none recognises is a table.
@@ -55,8 +55,8 @@ FORMATS = {
     "ase": Format("ASE trajectory", ase_trajectory.read_ase, ase_trajectory.MAGIC),
     "lammps": Format("LAMMPS dump", lammps.read_lammps, None, lammps.recognises, ("dim",)),
     "data": Format("LAMMPS data", lammps_data.read_data, recognises=lammps_data.recognises),
-    "pdb": Format("PDB", pdb.read_pdb, recognises=pdb.recognises),
-    "vasp": Format("XDATCAR", vasp.read_vasp, recognises=vasp.recognises),
+    "pdb": Format("PDB", pdb.read_pdb, recognises=pdb.recognises, unit="angstrom"),
+    "vasp": Format("XDATCAR", vasp.read_vasp, recognises=vasp.recognises, unit="angstrom"),
     "gro": Format("GRO", gro.read_gro, recognises=gro.recognises, unit="nm"),
     "xyz": Format("XYZ", xyz.read_xyz, recognises=xyz.recognises, only_particles=False),
     "table": Format(

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqentropy.core.frames import Pending, RawFrames, Sites
-from sqentropy.io.formats.libraries import bonded_groups, reporting
+from sqentropy.io.formats.libraries import reporting
 from sqentropy.io.text import plain_file
+from sqentropy.io.whole import bonded_groups
 
 _DEFAULT_BOX = [1, 1, 1, 0, 0, 0]
 

@@ -119,12 +119,17 @@ def _parse(
         positions = np.where(scaled, positions @ cell, positions)
     column = dict(zip(extras, values.T[dim:], strict=True))
     labels = {name: rows.labels(names.index(name)) for name in _TYPE_COLUMNS if name in names}
+    # LAMMPS calls every atom C unless it is told the elements.
+    elements = labels.get("element")
+    untold = elements is not None and bool(np.all(elements == "C"))
+    elements = None if untold and len(np.unique(labels.get("type", ()))) > 1 else elements
     sites = Sites(
         ids=column.get("id"),
         molecules=molecule_numbers(column["mol"]) if "mol" in column else None,
         masses=column.get("mass"),
         radii=column["diameter"] / 2 if "diameter" in column else column.get("radius"),
-        elements=labels.get("element"),
+        elements=elements,
+        daltons=False if untold and "mass" not in column else None,
         other_names=labels.get("typelabel"),
     )
     types = next(iter(labels.values()), None)

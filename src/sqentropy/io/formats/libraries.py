@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,15 +27,6 @@ def reporting(place: str, title: str) -> Iterator[None]:
 def cut_short(path: Path, whole: int) -> InputError:
     advice = f": --frames :{whole} takes those before it" if whole else ""
     return InputError(f"{path}: truncated or damaged in frame {whole}{advice}")
-
-
-def bonded_groups(bonds: NDArray[Any], n: int) -> NDArray[np.int32]:
-    """A number for each particle, which those joined by bonds share."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    links = coo_array((np.ones(len(bonds)), tuple(np.reshape(bonds, (-1, 2)).T)), shape=(n, n))
-    return connected_components(links, directed=False)[1]
 
 
 def runs(labels: list[str]) -> NDArray[np.intp]:

@@ -1,6 +1,7 @@
 """Atoms held by MDAnalysis, which also reads the topologies of GROMACS and CHARMM."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,8 +11,9 @@ from numpy.typing import NDArray
 
 from sqentropy.core.errors import InputError
 from sqentropy.core.frames import Pending, RawFrames, Sites
-from sqentropy.io.formats.libraries import bonded_groups, reporting
+from sqentropy.io.formats.libraries import reporting
 from sqentropy.io.text import plain_file
+from sqentropy.io.whole import bonded_groups
 
 
 def read_group(source: Any) -> Iterator[Pending]:
@@ -51,7 +53,9 @@ def read_topology(path: Path, kind: str) -> tuple[NDArray[np.str_], Sites]:
         except NotImplementedError as error:
             cause = f"this version of {kind} is newer than the MDAnalysis installed"
             raise InputError(f"{path}: {cause}: upgrade it, or give a GRO file") from error
-    return atoms.names.astype(str), _sites(atoms, other_names="types")
+    sites = _sites(atoms, other_names="types")
+    # These programs work in daltons, but are sometimes run with all masses at 1.
+    return atoms.names.astype(str), replace(sites, daltons=bool(atoms.masses.max() > 1))
 
 
 def _sites(atoms: Any, other_names: str = "names") -> Sites:
@@ -73,20 +77,6 @@ def _sites(atoms: Any, other_names: str = "names") -> Sites:
         masses=getattr(atoms, "masses", None),
         elements=text("elements"),
         other_names=text(other_names),
+        bonds=atoms.bonds.indices.astype(np.intp) if len(getattr(atoms, "bonds", ())) else None,
         molecule_names=text("moltypes" if hasattr(atoms, "moltypes") else "resnames"),
     )
-
-
-def guess_masses(names: list[str], are_elements: bool) -> list[float] | None:
-    """The mass that each name suggests, or None if one suggests nothing."""
-    from MDAnalysis.guesser import DefaultGuesser, tables
-
-    guesser = DefaultGuesser(None)
-    with reporting("the names of the atoms", "name"):
-        # A name such as Ar or Na is its element, which the library would read as A or N.
-        elements = [
-            name if are_elements or name.istitle() else guesser.guess_atom_element(name)
-            for name in names
-        ]
-    masses = [tables.masses.get(name, tables.masses.get(name.upper())) for name in elements]
-    return None if None in masses else masses

@@ -1,13 +1,14 @@
 """Frames held by other libraries, recognised by their attributes so that none is imported."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from sqentropy.core.errors import InputError
-from sqentropy.core.frames import Frame, Pending, RawFrames, Sites
+from sqentropy.core.frames import METRES, NO_SITES, Frame, Pending, RawFrames
 from sqentropy.io.formats.arrays import frame_shape, split_array
 from sqentropy.io.formats.ase_trajectory import from_atoms
 from sqentropy.io.formats.hoomd import from_hoomd
@@ -73,17 +74,29 @@ def _from_item(frames: Any, index: int) -> RawFrames:
     return _from_frame(frames[index])
 
 
+def _from_own(frame: Frame) -> RawFrames:
+    positions, sites = _single(frame.positions), frame.sites
+    n = positions.shape[1]
+    if any(len(values) != n for values in sites.known().values()):
+        sites = NO_SITES  # the caller has replaced the particles that they describe
+    for name in ("molecules", "masses"):
+        if (values := getattr(frame, name)) is not getattr(sites, name):
+            values = None if values is None else np.asarray(values)
+            if values is not None and values.shape != (n,):
+                raise InputError(f"{_PLACE}: there are {values.size} {name} for {n} particles")
+            # The caller's own molecules overrule the bonds, and the caller's masses are daltons.
+            implied: dict[str, Any] = {"bonds": None} if name == "molecules" else {"daltons": True}
+            sites = replace(sites, **{name: values} | implied)
+    if frame.length_unit not in (None, *METRES):
+        units = ", ".join(METRES)
+        raise InputError(f"{_PLACE}: the unit of length is {frame.length_unit!r}, none of {units}")
+    about = (frame.warnings, sites, frame.length_unit, frame.narrowing)
+    return RawFrames(positions, frame.cell, frame.types, frame.periodic, "", *about)
+
+
 def _from_frame(item: Any) -> RawFrames:
     if isinstance(item, Frame):
-        positions = _single(item.positions)
-        known = {}
-        for name in ("molecules", "masses"):
-            if (values := getattr(item, name)) is not None:
-                known[name] = np.asarray(values)
-                if known[name].shape != positions.shape[1:2]:
-                    counts = f"{known[name].size} {name} for {positions.shape[1]} particles"
-                    raise InputError(f"{_PLACE}: there are {counts}")
-        return RawFrames(positions, item.cell, item.types, item.periodic, sites=Sites(**known))
+        return _from_own(item)
     if hasattr(item, "get_chemical_symbols"):
         return from_atoms(item)
     if hasattr(item, "triclinic_dimensions"):

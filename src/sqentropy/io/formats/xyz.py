@@ -13,6 +13,7 @@ from sqentropy.core.frames import NO_SITES, Pending, RawFrames, Sites
 from sqentropy.io.formats.comment_box import comment_box
 from sqentropy.io.formats.rows import LineReader, Rows, finite_numbers, is_count, line_error
 from sqentropy.io.text import open_text, quoted
+from sqentropy.io.units import unit_named
 
 _KEY_VALUE = re.compile(
     r"""(?:"([^"]*)"|([^\s=,;#"']+))\s*=\s*"""
@@ -60,7 +61,8 @@ def _parse(rows: Rows, comment: str) -> RawFrames:
         cell = comment_box(comment, positions)
     flags = tuple(flag[0] in "Tt1" for flag in re.findall(r"\w+", fields.get("pbc", "")))
     request = f"the comment line, {quoted(comment)}, has no Lattice and states no box clearly"
-    return RawFrames(positions[None], cell, types, flags or True, request, sites=sites)
+    unit = unit_named("angstrom" if "lattice" in fields else None)
+    return RawFrames(positions[None], cell, types, flags or True, request, (), sites, unit)
 
 
 def _fields(comment: str, rows: Rows) -> dict[str, str]:
