@@ -11,6 +11,7 @@ So c is held back there, and the entropy takes what is left unmet to first order
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.lapack import dposv
 
 from sqentropy.core.boxes import ball_volume
 from sqentropy.estimators.bridge.grid import GRIDS, Array, RadialGrid
@@ -36,41 +37,51 @@ class Continued:
     g: Array
     unmet: Array
     """The data's g less this one, on the points up to `reach`."""
-    outer_direct: float
-    """The mean of c over the last sixth of that range."""
+    direct: Array
+    """c on those points."""
+
+    @property
+    def outer_direct(self) -> float:
+        """The mean of c over the last sixth of its range."""
+        return float(self.direct[5 * len(self.direct) // 6 :].mean())
 
 
-def continued(edges: Array, g: Array, dim: int, rows_apart: float = 0) -> Continued | None:
-    """None if no positive S has this g. `rows_apart` is for a g interpolated from a table."""
+def continued(
+    edges: Array, g: Array, dim: int, rows_apart: float = 0, near: Continued | None = None
+) -> Continued | None:
+    """None if no positive S has this g.
+
+    `rows_apart` is for a g interpolated from a table. The search starts from `near`, which is the
+    answer for a similar g between the same edges.
+    """
     count = round(edges[-1] * _STEPS)
     grid = GRIDS[dim](edges[-1], count, _SIZE)
-    h, transform = _on_grid(edges, g - 1, grid, count), grid.matrix(count)
+    h = _on_grid(edges, g - 1, grid, count)
     slack = _SLACK * np.maximum(grid.r[:count] - 1, 0) ** 2
     slack += _INTERPOLATION_SLACK * rows_apart**2 * np.clip(1 + h, 0, 1)
     pull, restraint = grid.volumes[:count] * h, grid.volumes[:count] * slack
 
     def objective(c: Array) -> float:
-        wave = transform @ c
+        wave = grid.to_q(c)
         if wave.max() >= 1:
             return np.inf
         return float(grid.modes @ (-np.log1p(-wave) - wave) + (restraint * c / 2 - pull) @ c)
 
-    c = np.zeros(count)
+    c = np.zeros(count) if near is None else near.direct
+    value = objective(c)
     for _ in range(_MOST_ROUNDS):
-        s = 1 / (1 - transform @ c)
-        gradient = (grid.modes * (s - 1)) @ transform + restraint * c - pull
-        scaled = transform * (np.sqrt(grid.modes) * s)[:, None]
-        try:
-            step = -np.linalg.solve(scaled.T @ scaled + np.diag(restraint), gradient)
-        except np.linalg.LinAlgError:
+        s = 1 / (1 - grid.to_q(c))
+        h_met = grid.to_r(s - 1)
+        gradient = grid.volumes[:count] * h_met[:count] + restraint * c - pull
+        curvature = grid.overlaps(grid.modes * s**2, count) + np.diag(restraint)
+        *_, step, failed = dposv(curvature, -gradient)
+        if failed:
             return None
         if abs(gradient @ step) < _TOLERANCE:
-            outer = float(c[5 * count // 6 :].mean())
-            return Continued(grid, float(edges[-1]), s, 1 + grid.to_r(s - 1), slack * c, outer)
-        value = objective(c)
-        while objective(c + step) > value + gradient @ step / 4:
+            return Continued(grid, float(edges[-1]), s, 1 + h_met, slack * c, c)
+        while (lower := objective(c + step)) > value + gradient @ step / 4:
             step /= 2
-        c += step
+        c, value = c + step, lower
     return None
 
 

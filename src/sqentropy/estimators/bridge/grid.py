@@ -4,7 +4,8 @@ from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.fft import dst
+from scipy.fft import dct, dst
+from scipy.linalg import hankel, toeplitz
 from scipy.special import j0, j1, jn_zeros
 
 Array = NDArray[np.float64]
@@ -27,14 +28,20 @@ class RadialGrid:
         self.modes = self.q**2 * self._q_step / (2 * np.pi**2)
 
     def to_q(self, values: Array) -> Array:
-        return dst(self.r * values, 4) * (2 * np.pi * self._step / self.q)
+        """`values` may stop short of the grid's end, and are 0 from there on."""
+        waves = dst(self.r[: len(values)] * values, 4, len(self.r))
+        return waves * (2 * np.pi * self._step / self.q)
 
     def to_r(self, values: Array) -> Array:
         return dst(self.q * values, 4) * (self._q_step / (4 * np.pi**2 * self.r))
 
-    def matrix(self, count: int) -> Array:
-        """`to_q`, for functions that are 0 beyond the first `count` points."""
-        return np.sinc(np.outer(self.q, self.r[:count]) / np.pi) * self.volumes[:count]
+    def overlaps(self, weights: Array, count: int) -> Array:
+        """The weighted sums over q of products of the transforms of the first `count` points."""
+        # A product of two sines is a difference of two cosines.
+        cosines = dct(weights / self.q**2, 2) / 4
+        sums = hankel(cosines[1 : count + 1], cosines[count : 2 * count])
+        factors = self.volumes[:count] / self.r[:count]
+        return (toeplitz(cosines[:count]) - sums) * np.outer(factors, factors)
 
 
 class PlaneGrid(RadialGrid):
@@ -56,13 +63,14 @@ class PlaneGrid(RadialGrid):
         self.modes = weights / (np.pi * (zeros[-1] * unit) ** 2)
 
     def to_q(self, values: Array) -> Array:
-        return self._waves @ (self.volumes * values)
+        return (self.volumes[: len(values)] * values) @ self._waves[: len(values)]
 
     def to_r(self, values: Array) -> Array:
         return self._waves @ (self.modes * values)
 
-    def matrix(self, count: int) -> Array:
-        return self._waves[:, :count] * self.volumes[:count]
+    def overlaps(self, weights: Array, count: int) -> Array:
+        scaled = self._waves[:count] * self.volumes[:count, None] * np.sqrt(weights)
+        return scaled @ scaled.T
 
 
 @cache

@@ -37,10 +37,10 @@ def _pair_distribution(packing: float) -> Array:
 def _percus_yevick(q: Array, packing: float) -> Array:
     """The density times the transform of the direct correlation function, which is a cubic."""
     a, b = (1 + 2 * packing) ** 2, -6 * packing * (1 + packing / 2) ** 2
-    sin, cos = np.sin(q), np.cos(q)
-    constant = (sin - q * cos) / q**3
-    linear = (2 * q * sin + (2 - q**2) * cos - 2) / q**4
-    cubic = ((4 * q**2 - 24) * q * sin - (q**4 - 12 * q**2 + 24) * cos + 24) / q**6
+    sin, cos, q2 = np.sin(q), np.cos(q), q**2
+    constant = (sin - q * cos) / (q * q2)
+    linear = (2 * q * sin + (2 - q2) * cos - 2) / q2**2
+    cubic = ((4 * q2 - 24) * q * sin - (q2**2 - 12 * q2 + 24) * cos + 24) / (q2 * q2**2)
     return (
         -24 * packing * (a * constant + b * linear + packing * a / 2 * cubic) / (1 - packing) ** 4
     )

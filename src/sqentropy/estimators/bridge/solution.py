@@ -1,11 +1,12 @@
 """The ring and bridge parts of the entropy, and the pair potential that goes with them."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sqentropy.estimators.bridge.choice import best_reference
-from sqentropy.estimators.bridge.continuation import continued
+from sqentropy.estimators.bridge.continuation import Continued, continued
 from sqentropy.estimators.bridge.grid import Array, RadialGrid
 from sqentropy.estimators.bridge.reference import Reference
 from sqentropy.estimators.formulas.integrands import green_term, ring_term
@@ -47,8 +48,23 @@ class Solution:
 def from_pairs(edges: Array, g: Array, dim: int, rows_apart: float = 0) -> Solution | None:
     """From g in narrow bins. None if no fluid can have it."""
     whole = continued(edges, g, dim, rows_apart)
-    if whole is None:
+    return whole and _completed(edges, g, whole)
+
+
+def from_closed_box(edges: Array, g: Array, n: float, dim: int) -> tuple[Solution, float] | None:
+    """Far from one of N particles in a closed box, the others have a density of (N - S(0)) / V.
+
+    `g` took that for (N - 1) / V. Return the solution with this put right, and the factor.
+    """
+    scale = 1 - 1 / n
+    if (rough := continued(edges, g * scale, dim)) is None:
         return None
+    scale /= 1 - min(float(rough.s[0]), math.sqrt(n)) / n
+    whole = continued(edges, g * scale, dim, near=rough)
+    return whole and (_completed(edges, g * scale, whole), scale)
+
+
+def _completed(edges: Array, g: Array, whole: Continued) -> Solution:
     far = whole.grid.r > whole.reach
     far_green = -whole.grid.volumes[far] @ green_term(np.maximum(whole.g[far], 0)) / 2
     solution = from_both(edges, g, whole.grid, whole.s, float(far_green))
