@@ -48,12 +48,14 @@ def element_of(name: str, residue: str = "", alone: bool = False) -> str | None:
     if pair in symbols and len(pair) == 2:
         spelled_so = letters[:2] == pair and pair not in _RARELY_ELEMENTS
         exact = len(letters) == 2 and (alone or first not in _ORGANIC)
-        if exact or spelled_so or pair in _TWO_LETTERS:
+        if exact or (not alone and (spelled_so or pair in _TWO_LETTERS)):
             return pair
     if len(letters) == 1:
         # W is a bead of water far more often than it is tungsten.
         return first if first in symbols and first != "W" else None
-    return first if first and first in _ORGANIC else None
+    # A lone SOL or BB is a bead of a coarse model, but a lone OW is the oxygen of water.
+    is_atom = not alone or letters.upper() in ("OW", "HW")
+    return first if is_atom and first and first in _ORGANIC else None
 
 
 def _letters(name: str) -> str:

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqentropy.core.errors import InputError
-from sqentropy.core.frames import NO_SITES, Batch, Narrowing, RawFrames
+from sqentropy.core.frames import NO_SITES, Batch, Narrowing, RawFrames, Sites
 from sqentropy.core.wording import Caveat, option
 from sqentropy.io.labels import as_text, listing
-from sqentropy.io.masses import masses_of
+from sqentropy.io.masses import Masses, masses_of
 from sqentropy.io.text import quoted
 from sqentropy.io.whole import Molecules
 
@@ -124,7 +124,7 @@ class Centres:
             narrowing = replace(narrowing, centres=True)
         positions = np.add.reduceat(weighted, molecules.starts, axis=1)
         return replace(
-            batch, positions=positions, types=self._names, sites=NO_SITES, narrowing=narrowing
+            batch, positions=positions, types=self._names, sites=self._sites, narrowing=narrowing
         )
 
     def _note(self, caveat: Caveat | None) -> None:
@@ -141,11 +141,15 @@ class Centres:
         order, starts, n = molecules.order, molecules.starts, len(sites.molecules)
         if len(starts) == 1 < n:
             raise InputError(f"{centres} finds all the atoms in one molecule: give {topology}")
-        masses = self._masses(batch)[order] if len(starts) < n else np.ones(n)
+        known = masses_of(batch)
+        masses = self._masses(batch, known)[order] if len(starts) < n else np.ones(n)
         totals = np.add.reduceat(masses, starts)
         if not (np.all(masses >= 0) and np.all((totals > 0) & np.isfinite(totals))):
             raise InputError("a molecule has no positive, finite mass, and so no centre of mass")
         self._shares = masses / np.repeat(totals, molecules.sizes)
+        # Without these, a molecule's name would be taken for an atom's.
+        weights = None if known.values is None else np.add.reduceat(known.values[order], starts)
+        self._sites = Sites(masses=weights, daltons=known.in_daltons)
         self._names = None
         if sites.molecule_names is not None and all(sites.molecule_names):
             self._names = sites.molecule_names[order][starts]
@@ -153,8 +157,8 @@ class Centres:
             atoms = np.split(as_text(batch.types)[order], starts[1:])
             self._names = np.array([_formula(each.tolist()) for each in atoms])
 
-    def _masses(self, batch: Batch) -> NDArray[np.float64]:
-        masses, sites = masses_of(batch), batch.sites
+    def _masses(self, batch: Batch, masses: Masses) -> NDArray[np.float64]:
+        sites = batch.sites
         values = np.ones(batch.positions.shape[1]) if masses.values is None else masses.values
         if sites.carried is not None:
             # A rigid body's central particle is its centre of mass, if it is still there.
