@@ -10,6 +10,7 @@ from workflow.runs import RESULTS, TINY, assert_same_tables, find_uv, lend_kerne
 from workflow.sheets import write_gsd_gas
 
 from sqentropy.cli.main import main
+from sqentropy.core import parallel
 from sqentropy.io.parquet import read_table
 
 
@@ -92,6 +93,26 @@ def test_a_users_config_lies_on_top_of_the_preset(snakemake_arguments, words):
         "mine.yaml",
     ]
     assert (arguments.cores, arguments.targets) == (3, ["bound"])
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "cores"),
+    [
+        ("SLURM_CPUS_PER_TASK", "3", 3),
+        ("SLURM_CPUS_ON_NODE", "3", 3),
+        ("SLURM_JOB_CPUS_PER_NODE", "3(x2),1", 3),
+        ("PBS_NP", "3", 3),
+        ("PBS_NP", "64", 8),
+        ("PBS_NP", "0", 8),
+        ("PBS_NP", "3.5", 8),
+    ],
+)
+def test_a_run_keeps_to_its_jobs_allowance(snakemake_arguments, monkeypatch, name, value, cores):
+    monkeypatch.setattr("joblib.cpu_count", lambda: 8)
+    for other in parallel._ALLOWANCES:
+        monkeypatch.delenv(other, raising=False)
+    monkeypatch.setenv(name, value)
+    assert snakemake_arguments().cores == cores
 
 
 def test_slurm_takes_both_bundled_profiles(snakemake_arguments):

@@ -1,19 +1,19 @@
 """`sqentropy cost`: the time and disk that a run will need, before starting it."""
 
 import argparse
-import os
 
 from threadpoolctl import threadpool_limits
 
 from sqentropy.cli.reproduce import add_config_arguments, config_files
 from sqentropy.core.errors import InputError
+from sqentropy.core.parallel import allowed_cores
 from sqentropy.study.config import load_config
 from sqentropy.study.plan import Plan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_config_arguments(parser)
-    parser.add_argument("--cores", type=int, default=os.cpu_count(), help="default: all")
+    parser.add_argument("--cores", type=int, default=allowed_cores(), help="default: all allowed")
 
 
 def _duration(seconds: float) -> str:

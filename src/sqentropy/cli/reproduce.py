@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from sqentropy.core.bundle import PRESETS, ROOT
+from sqentropy.core.parallel import allowed_cores
 
 # With these, Snakemake's own messages are what the user asked for.
 _OWN_OUTPUT = ("-n", "--dry", "-p", "--printshellcmds", "--verbose", "--logger", "--report")
@@ -45,7 +46,7 @@ def snakemake_command(arguments: argparse.Namespace) -> list[str]:
     if arguments.slurm:
         where = ["--profile", str(ROOT / "profiles" / "slurm")]
     else:
-        where = [] if chooses_executor else ["--cores", "all"]
+        where = [] if chooses_executor else ["--cores", str(allowed_cores())]
     if not any(word.startswith(_OWN_OUTPUT) for word in options):
         where += ["--logger", "sqentropy"]
     snakemake = [sys.executable, "-P", "-m", "snakemake"]  # -P: no imports from this folder
