@@ -11,6 +11,7 @@ import importlib.util
 import json
 import os
 import platform
+import re
 import resource
 import runpy
 import sys
@@ -31,12 +32,21 @@ def load_package(folder: str) -> None:
     spec.loader.exec_module(sys.modules["sqentropy"])
 
 
+def peak_memory_mb() -> int:
+    """Of this program alone. On Linux, `ru_maxrss` starts from the size of the parent."""
+    with contextlib.suppress(OSError):
+        if peak := re.search(rb"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_bytes()):
+            return int(peak[1]) >> 10
+    used = resource.getrusage(resource.RUSAGE_SELF)
+    return used.ru_maxrss >> (20 if sys.platform == "darwin" else 10)
+
+
 def usage() -> dict[str, Any]:
     used = resource.getrusage(resource.RUSAGE_SELF)
     loaded = [name for name in RECORDED_PACKAGES.split() if name in sys.modules]
     return {
         "cpu_seconds": round(used.ru_utime + used.ru_stime, 2),
-        "peak_memory_mb": used.ru_maxrss >> (20 if sys.platform == "darwin" else 10),
+        "peak_memory_mb": peak_memory_mb(),
         "versions": {
             "python": platform.python_version(),
             **{name: sys.modules[name].__version__ for name in loaded},
@@ -61,6 +71,7 @@ def main(package: str, threads: str, log: str, script: str, *options: str) -> in
     gc.set_threshold(100_000)  # most of a short job is imports, which leave no garbage
     load_package(package)
     from sqentropy.core.errors import InputError
+    from sqentropy.core.memory import lack_of_memory
 
     console = os.dup(2)
     try:
@@ -69,10 +80,11 @@ def main(package: str, threads: str, log: str, script: str, *options: str) -> in
             os.dup2(file.fileno(), 2)
         run(script, list(options))
         return 0
-    except (InputError, OSError) as error:
-        message, status = f"error: {error}\n", BAD_INPUT
-    except Exception:
-        message, status = traceback.format_exc(), 1
+    except Exception as error:
+        if (lack := lack_of_memory(error)) or isinstance(error, InputError | OSError):
+            message, status = f"error: {lack or error}\n", BAD_INPUT
+        else:
+            message, status = traceback.format_exc(), 1
     for descriptor in (console, 2):
         with contextlib.suppress(OSError):
             os.write(descriptor, message.encode(errors="backslashreplace"))

@@ -9,8 +9,13 @@ from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
+import pytest
 
+from sqentropy.core.bundle import REFERENCE, ROOT
 from sqentropy.core.version import FORMAT_VERSION
+from sqentropy.study.layout import Layout
+from sqentropy.study.manifest import build_manifest
+from sqentropy.study.plan import read_plan
 
 
 def manifest_of(project):
@@ -29,6 +34,34 @@ def test_the_manifest_says_how_the_run_was_made(smoke):
     stages = {folder.name for folder in (smoke.results / "logs").iterdir()} - {"manifest"}
     assert set(manifest["cpu_seconds"]) == stages
     assert manifest["cpu_seconds"]["simulate"] > 0
+
+
+def test_the_manifest_counts_every_log_however_deep(smoke):
+    logs = [log for log in smoke.results.glob("logs/**/*.log") if log.parent.name != "manifest"]
+    spent = sum(json.loads(log.read_text().splitlines()[-1])["cpu_seconds"] for log in logs)
+    manifest = manifest_of(smoke)
+    assert sum(manifest["cpu_seconds"].values()) == pytest.approx(spent, abs=1)
+    assert manifest["unrecorded_jobs"] == {}
+
+
+def test_the_manifest_counts_bounds_and_says_which_logs_are_gone(finished):
+    log = finished.results / "logs/pilot/shear/n20/gamma1.0.log"
+    bound = finished.results / "logs/bound_point/shear/n20/gamma1.0.log"
+    bound.parent.mkdir(parents=True)
+    spent = json.loads(log.read_text())["cpu_seconds"]
+    log.rename(bound)
+    layout = Layout(str(finished.results))
+    manifest = build_manifest(read_plan(layout), layout, [])
+    assert manifest["cpu_seconds"]["bound_point"] == pytest.approx(spent, abs=0.06)
+    assert manifest["unrecorded_jobs"] == {"pilot": 1}
+
+
+def test_the_reference_is_what_its_manifest_and_the_readme_say():
+    manifest = json.loads((REFERENCE / "manifest.json").read_text())
+    for name, checksum in manifest["checksums"].items():
+        assert hashlib.sha256((REFERENCE / name).read_bytes()).hexdigest() == checksum, name
+    hours = sum(manifest["cpu_seconds"].values()) / 3600
+    assert f"took {hours:.1f} core-hours" in " ".join((ROOT / "README.md").read_text().split())
 
 
 def test_the_manifest_has_a_checksum_of_every_table_and_figure(smoke):

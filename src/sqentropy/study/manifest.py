@@ -13,8 +13,11 @@ from typing import Any
 from sqentropy import __version__
 from sqentropy.core.bundle import ROOT
 from sqentropy.core.version import FORMAT_VERSION
+from sqentropy.estimators.catalog import ESTIMATORS
 from sqentropy.study.layout import Layout
 from sqentropy.study.plan import Plan
+
+Usage = dict[str, Any]
 
 _SEED_RULE = (
     "Realisation k of a state point uses the xoshiro128+ stream at place k of the SplitMix64 "
@@ -47,7 +50,7 @@ def _checksum(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _usage(log: str) -> dict[str, Any] | None:
+def _usage(log: str | Path) -> Usage | None:
     """What a finished job wrote last in its log."""
     try:
         usage = json.loads(Path(log).read_bytes().splitlines()[-1])
@@ -56,22 +59,38 @@ def _usage(log: str) -> dict[str, Any] | None:
     return usage if isinstance(usage, dict) and "cpu_seconds" in usage else None
 
 
-def _logs(plan: Plan, layout: Layout) -> dict[str, list[str]]:
-    """The logs of this plan's jobs, by rule. Jobs of an earlier config may have left others."""
+def _planned_jobs(plan: Plan) -> dict[str, list[str]]:
+    """The subjects of the jobs that follow from the config, by rule."""
     points = plan.points
     shards = [f"{name}/{shard.name}" for name in points for shard in points[name].ensemble.shards]
-    subjects = {
+    return {
         "pilot": [name for name in points if points[name].ensemble.point.dynamic],
         "simulate": shards,
         "accumulate": shards,
         "pool": list(points),
+        **{estimator: list(plan.subjects(estimator)) for estimator in ESTIMATORS},
+        "bound_point": plan.bounded_points(),
     }
-    logs = {rule: [layout.log(rule, name) for name in names] for rule, names in subjects.items()}
-    for estimator in plan.config["estimators"]:
-        logs[estimator] = [layout.log(estimator, name) for name in plan.subjects(estimator)]
-    for log in sorted(Path(layout.folder, "logs").glob("*/*.log")):
-        logs.setdefault(log.parent.name, [str(other) for other in log.parent.glob("*.log")])
-    return logs
+
+
+def _costs(plan: Plan, layout: Layout) -> tuple[dict[str, list[Usage]], dict[str, int]]:
+    """By rule: what each job used, and how many jobs left no record of that.
+
+    State points that only an earlier config had are left out.
+    """
+    planned = _planned_jobs(plan)
+    found = {
+        rule: [_usage(layout.log(rule, subject)) for subject in subjects]
+        for rule, subjects in planned.items()
+    }
+    unrecorded = {rule: jobs.count(None) for rule, jobs in found.items() if None in jobs}
+    if not plan.config["sweep_bound"]:  # the bounds then belong to another target
+        unrecorded.pop("bound_point", None)
+    for folder in sorted(Path(layout.folder, "logs").glob("*")):
+        if folder.name not in planned:
+            found[folder.name] = [_usage(log) for log in folder.rglob("*.log")]
+    recorded = {rule: list(filter(None, jobs)) for rule, jobs in found.items() if any(jobs)}
+    return recorded, unrecorded
 
 
 def _public_config(config: Mapping[str, Any]) -> dict[str, Any]:
@@ -80,11 +99,9 @@ def _public_config(config: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def build_manifest(plan: Plan, layout: Layout, files: Iterable[str]) -> dict[str, Any]:
-    stages, versions = {}, defaultdict(set)
-    for rule, logs in _logs(plan, layout).items():
-        if not (jobs := [usage for usage in map(_usage, logs) if usage]):
-            continue
-        stages[rule] = jobs
+    stages, unrecorded = _costs(plan, layout)
+    versions = defaultdict(set)
+    for jobs in stages.values():
         for job in jobs:
             for name, version in job["versions"].items():
                 versions[name].add(version)
@@ -111,4 +128,5 @@ def build_manifest(plan: Plan, layout: Layout, files: Iterable[str]) -> dict[str
         "peak_memory_mb": {
             rule: max(job["peak_memory_mb"] for job in jobs) for rule, jobs in stages.items()
         },
+        "unrecorded_jobs": unrecorded,
     }

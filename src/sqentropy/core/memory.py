@@ -1,0 +1,31 @@
+"""Recognising that memory ran out, which each library reports in its own way."""
+
+import errno
+import re
+
+# From the loader of shared libraries, FINUFFT, C++, the threading module, zlib and LLVM.
+_SYMPTOMS = re.compile(
+    r"failed to map segment|cannot allocate|malloc|bad_alloc|can't start new thread"
+    r"|out of memory|insufficient memory|cannot map zero-fill",
+    re.IGNORECASE,
+)
+
+
+def _is_symptom(error: BaseException) -> bool:
+    if isinstance(error, OSError) and error.errno is not None:
+        return error.errno == errno.ENOMEM
+    reports_for_c = isinstance(error, ImportError | OSError | RuntimeError)
+    return isinstance(error, MemoryError) or (reports_for_c and bool(_SYMPTOMS.search(str(error))))
+
+
+def lack_of_memory(error: BaseException | None) -> str | None:
+    """The message for the user, if this error or one that led to it was a lack of memory."""
+    while error is not None and not _is_symptom(error):
+        error = error.__cause__ or error.__context__
+    if error is None:
+        return None
+    size = re.search(r"Unable to allocate (\S+ \w+)", str(error))  # NumPy's words
+    return (
+        f"ran out of memory{f' when asking for {size[1]}' if size else ''}: "
+        "allow it more, or give it less to do at once"
+    )
