@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqentropy.core.errors import InputError
+from sqentropy.core.memory import lack_of_memory
 
 
 @contextmanager
@@ -20,6 +21,8 @@ def reporting(place: str, title: str) -> Iterator[None]:
     except (InputError, ImportError):
         raise
     except Exception as error:
+        if lack_of_memory(error):
+            raise
         detail = " ".join(str(error).split())[:200] or type(error).__name__
         raise InputError(f"{place}: truncated or damaged {title} data ({detail})") from error
 
