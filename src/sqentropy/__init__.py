@@ -10,20 +10,21 @@ __version__ = "0.2.0"
 
 # Names load on first use, so that importing the package does not load Numba.
 HOMES = {
-    "BridgeResult": "sqentropy.analysis.result",
+    "BridgeResult": "sqentropy.analysis.rhnc.result",
     "EntropyBound": "sqentropy.analysis.maxent.result",
     "EntropyResult": "sqentropy.analysis.result",
     "Estimate": "sqentropy.estimators.estimate",
     "Frame": "sqentropy.core.frames",
     "InputError": "sqentropy.core.errors",
     "Modes": "sqentropy.structure.modes",
+    "Result": "sqentropy.analysis.result",
     "read_frames": "sqentropy.io.trajectory",
     "sample_entropy": "sqentropy.estimators.general.entropy",
     "simulate": "sqentropy.models.simulation",
     "table_bound": "sqentropy.analysis.maxent.table",
-    "table_entropy": "sqentropy.analysis.tabulated.entropy",
+    "table_entropy": "sqentropy.analysis.front",
     "trajectory_bound": "sqentropy.analysis.maxent.frames",
-    "trajectory_entropy": "sqentropy.analysis.frames.entropy",
+    "trajectory_entropy": "sqentropy.analysis.front",
 }
 
 __all__ = sorted(HOMES)

@@ -9,14 +9,25 @@ from types import ModuleType
 # Old path: new path, both within the package.
 MOVED = {
     "analysis.blocks": "estimators.formulas.blocks",
-    "analysis.choices": "analysis.checks.options",
+    "analysis.checks.frames.box": "analysis.frames.checks.box",
+    "analysis.checks.frames.neighbours": "analysis.frames.checks.neighbours",
+    "analysis.checks.frames.rounding": "analysis.frames.checks.rounding",
+    "analysis.checks.frames.sites": "analysis.frames.checks.sites",
+    "analysis.checks.frames.starts": "analysis.frames.checks.starts",
+    "analysis.checks.frames.watcher": "analysis.frames.checks.watcher",
+    "analysis.checks.identity": "analysis.tabulated.identity",
+    "analysis.checks.messages": "analysis.messages",
+    "analysis.checks.options": "analysis.options",
+    "analysis.checks.tables": "analysis.tabulated.checks",
+    "analysis.choices": "analysis.options",
     "analysis.cutoff": "analysis.frames.cutoff",
     "analysis.evaluation": "analysis.frames.evaluation",
     "analysis.formula": "estimators.formulas.terms",
-    "analysis.frame_checks": "analysis.frames.checks",
+    "analysis.frame_checks": "analysis.frames.checks.modes",
+    "analysis.frames.bridge": "analysis.rhnc.frames",
+    "analysis.frames.entropy": "analysis.front",
     "analysis.green": "estimators.formulas.pair_counts",
     "analysis.merging": "estimators.formulas.merging",
-    "analysis.messages": "analysis.checks.messages",
     "analysis.pairs": "analysis.frames.pairs",
     "analysis.sheet": "analysis.sheets.rows",
     "analysis.sheet_results": "analysis.sheets.results",
@@ -25,9 +36,10 @@ MOVED = {
     "analysis.speckle": "analysis.frames.speckle",
     "analysis.spectrum": "analysis.frames.spectrum",
     "analysis.survey": "analysis.frames.survey",
-    "analysis.table": "analysis.tabulated.entropy",
-    "analysis.table_checks": "analysis.checks.tables",
-    "analysis.trajectory": "analysis.frames.entropy",
+    "analysis.table": "analysis.front",
+    "analysis.table_checks": "analysis.tabulated.checks",
+    "analysis.tabulated.entropy": "analysis.front",
+    "analysis.trajectory": "analysis.front",
     "analysis.whole_frames": "analysis.frames.whole_frames",
     "bound.annealing": "estimators.maxent.annealing",
     "bound.basis": "estimators.maxent.basis",
@@ -66,6 +78,7 @@ MOVED = {
     "bound.tabulated.smoothing": "analysis.maxent.smoothing",
     "bundle": "core.bundle",
     "cli.estimate": "cli.cost",
+    "cli.wording": "core.wording",
     "configurations": "core.configurations",
     "errors": "core.errors",
     "estimators.copula_dependence": "estimators.copula.dependence",
@@ -114,12 +127,19 @@ MOVED = {
 }
 
 # Packages that are gone. Each imports as an empty one, which holds the old paths above.
-EMPTIED = {"bound", "bound.frames", "bound.model", "bound.tabulated"}
+EMPTIED = {
+    "analysis.checks",
+    "analysis.checks.frames",
+    "bound",
+    "bound.frames",
+    "bound.model",
+    "bound.tabulated",
+}
 
 # Under an old path, each old name: the module and the name that it has now.
 RENAMED = {
     "analysis.frame_checks": {
-        "check_coincidence": "analysis.checks.frames.sites:check_coincidence"
+        "check_coincidence": "analysis.frames.checks.sites:check_coincidence"
     },
     "bound.fit": {"first_guess": "estimators.maxent.start:first_guess"},
     "bound.from_frames": {"inefficiency": "core.series:inefficiency"},

@@ -10,7 +10,7 @@ from writers import write_dump
 
 from benchmarks.bound_fluids import fluid
 from sqentropy import Frame, read_frames, trajectory_entropy
-from sqentropy.analysis.checks.frames.watcher import Watcher
+from sqentropy.analysis.frames.checks.watcher import Watcher
 from sqentropy.analysis.maxent.reading import sample_frames
 
 
@@ -88,7 +88,7 @@ def test_a_starting_frame_is_named(dim, start):
         frames = frames if dim == 1 else ideal_gas(np.random.default_rng(0), 9, 256, dim)[0]
         box = box if dim == 1 else 256 ** (1 / dim)
     run = [first * box, *frames]
-    assert re.search("frame 0: .* --frames 1:", doubts(run, box=box))
+    assert re.search('frame 0: .*frames="1:"', doubts(run, box=box))
     assert doubts(run, box=box, frames=slice(1, None)) == ""
 
 
@@ -113,8 +113,8 @@ def test_bonded_sites(dim, kind):
     sites = np.concatenate([frames[:2] + arms, frames[:2] - arms], axis=1) % box
     run = [Frame(x, [box] * dim, molecules=molecules) for x in sites]
     said = " ".join(trajectory_entropy(run, q_max=10).warnings)
-    assert "--select, or take --centres" in said
-    assert "raise --q-max" not in said
+    assert "`select`, or take `centres`" in said
+    assert "raise `q_max`" not in said
 
 
 def test_molecule_numbers_that_only_mark_groups_are_no_bonds():
@@ -127,7 +127,7 @@ def test_radii(tmp_path):
     frames, box = liquid(3)
     kinds = np.arange(256) % 2
     path = write_dump(tmp_path / "two", frames[:1], box, type=kinds, diameter=0.9 + 0.2 * kinds)
-    assert re.search("radii spread by 10%.*: give --by-type", doubts(path))
+    assert re.search("radii spread by 10%.*: give `by_type=True`", doubts(path))
     assert doubts(path, by_type=True) == doubts(path, select=1) == ""
     path = write_dump(tmp_path / "many", frames[:1], box, type=kinds, radius=np.linspace(4, 5, 256))
     assert "sort them into types" in doubts(path, by_type=True)

@@ -80,7 +80,7 @@ def test_simulators_files(real_data, monkeypatch, name, options, expected):
 
 def test_all_the_atoms_of_water_and_the_start_of_a_melt_are_warned_of(real_data):
     water = trajectory_entropy(real_data / "water_nvt.xtc", q_max=30, frames=slice(2))
-    assert "--centres" in water.warnings[0]
+    assert "bonded" in water.warning_codes
     melt = trajectory_entropy(real_data / "na856K_XDATCAR.gz", q_max=4, frames=slice(300))
     assert melt.warnings[0].startswith("frame 0 to frame")
 

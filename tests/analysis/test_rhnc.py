@@ -164,14 +164,14 @@ def test_a_crystal_is_not_passed_off_as_a_liquid():
         )
     except InputError as error:
         said = str(error)
-    assert "Bragg" in said or "sqentropy bound" in said
+    assert "Bragg" in said or 'method="bound"' in said
 
 
 def test_types_and_molecules_are_owned_up_to():
     frames, box = liquid()
     mixed = Frame(frames[0], [box] * 3, np.arange(108) % 2)
     assert "several types" in trajectory_entropy(mixed, method="rhnc").warnings[0]
-    with pytest.raises(InputError, match="sqentropy bound"):
+    with pytest.raises(InputError, match='method="bound"'):
         trajectory_entropy(mixed, method="rhnc", by_type=True)
     sites = np.r_[frames[0] + 0.1, frames[0] - 0.1]
     pairs = Frame(sites, [box] * 3, molecules=np.arange(216) % 108)
@@ -182,10 +182,10 @@ def test_what_is_not_covered_names_the_bound():
     rods, box = hard_rods(np.random.default_rng(0), 2, 50, 0.5)
     few = ideal_gas(np.random.default_rng(0), 50, 10, 3)
     for frames, length in ((rods, box), few):
-        with pytest.raises(InputError, match="sqentropy bound"):
+        with pytest.raises(InputError, match='method="bound"'):
             trajectory_entropy(frames, box=length, method="rhnc")
     reference = hard_spheres(0.3)
-    with pytest.raises(InputError, match=r"needs S\(q\) from.*sqentropy bound"):
+    with pytest.raises(InputError, match=r"needs S\(q\) from.*bound"):
         table_entropy((reference.q, reference.s), 1, kind="sq", method="rhnc", q_max=10)
 
 

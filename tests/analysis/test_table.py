@@ -71,9 +71,9 @@ def test_doubtful_results_say_why(s, options, warning):
     [
         ((Q, np.where(abs(Q - 9) < 0.1, -0.1, RODS)), {}, "S <= 0 in 1?\\d+ rows from q = 8.9"),
         ((Q, RODS[1:]), {}, "one length"),
-        ((Q, RODS), {"density": -1}, "density must be a positive"),
+        ((Q, RODS), {"density": -1}, "`density` must be a positive"),
         ((Q, RODS), {"q_max": 0.02}, "fewer than 5 rows"),
-        ((Q, RODS), {"kind": "gr", "q_max": 5}, "--r-max"),
+        ((Q, RODS), {"kind": "gr", "q_max": 5}, "`r_max`"),
         (np.column_stack([Q, RODS]), {}, "the arrays"),
     ],
 )

@@ -96,7 +96,7 @@ def test_a_spike_in_the_first_rows(entropy, spike):
 
 def test_a_broad_rise_at_small_q_is_kept_and_named(entropy):
     assert (
-        "--q-min" in entropy("q S\n" + rows(Q, S + 30 * np.exp(-((Q / 0.5) ** 2))), 0.6, dim=1)[1]
+        "`q_min`" in entropy("q S\n" + rows(Q, S + 30 * np.exp(-((Q / 0.5) ** 2))), 0.6, dim=1)[1]
     )
 
 

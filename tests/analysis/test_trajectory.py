@@ -176,7 +176,7 @@ def test_doubtful_results_say_why(rng, make, options, warning):
         ({"q_max": 1e4}, "over the limit"),
         ({"q_max": 0.01}, "smallest wavenumber"),
         ({"q_max": float("nan")}, "positive"),
-        ({"q_max": 120, "average": "modes"}, "--average shells"),
+        ({"q_max": 120, "average": "modes"}, 'average="shells"'),
         ({"method": "best"}, "unknown method"),
         ({"method": "copula"}, "limit of 100"),
         ({"by_type": True}, "have none"),

@@ -87,7 +87,7 @@ def test_the_ginibre_process(hasty):
         ((R, 1.0 * (R > 1)), "gr", 2, "cannot pack"),
         ((R, 1.0 * (R > 1)), "gr", 0.001, "reach and resolve"),
         ((R[150:], rod_pair_correlation(R[150:])), "gr", 0.5, "from r = 0"),
-        ((Q, RODS), "sq", -1, "density must be a positive"),
+        ((Q, RODS), "sq", -1, "`density` must be a positive"),
         ((Q,), "sq", 0.5, "pass a path"),
     ],
 )

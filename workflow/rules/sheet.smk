@@ -1,10 +1,11 @@
 if sheet:
+    from sqentropy.analysis.options import loaded_by_name
 
     rule analyse_sample:
         """Estimate the entropy of one file of the sample sheet."""
         input:
             script=script("analyse_row"),
-            code=code("analyse_row"),
+            code=code("analyse_row", *loaded_by_name()),
             data=lambda wildcards: users_files(sheet_rows[wildcards.key].inputs),
         output:
             layout.estimate("samples", "{key}"),

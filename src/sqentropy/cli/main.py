@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from sqentropy import __version__
 from sqentropy.core.errors import InputError
+from sqentropy.core.wording import speaking_to
 
 # Each names a module here with `add_arguments(parser)` and `run(arguments) -> exit status`.
 # Only the chosen one is imported, which keeps start-up short.
@@ -54,7 +55,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     arguments = _build_parser(words[0] if words else None).parse_args(words)
     try:
-        return arguments.run(arguments)
+        with speaking_to("shell"):
+            return arguments.run(arguments)
     except (InputError, OSError) as error:
         print(f"sqentropy {arguments.command}: error: {error}", file=sys.stderr)
         return BAD_INPUT

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from sqentropy.core.errors import NO_FINITE_ENTROPY, InputError
+from sqentropy.core.wording import with_error
 
 _PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
@@ -59,14 +60,6 @@ def to_json(fields: Mapping[str, Any]) -> str:
     return json.dumps(_strict(fields), allow_nan=False)
 
 
-def with_error(value: float, stderr: float | None) -> str:
-    """A value, rounded to the two leading digits of its error if it has one."""
-    if stderr is None or not 0 < stderr < math.inf:
-        return f"{value:.4f}"
-    places = min(max(1 - math.floor(math.log10(stderr)), 0), 8)
-    return f"{value:.{places}f} +- {stderr:.{places}f}"
-
-
 def _readable(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(map(_readable, value))
@@ -96,6 +89,7 @@ def print_result(fields: Mapping[str, Any], as_json: bool, note: str = "nats per
         return
     shown = {name: value for name, value in _strict(fields).items() if value not in (None, [], {})}
     warnings = shown.pop("warnings", [])
+    shown.pop("warning_codes", None)
     stderr = shown.pop("stderr", None)
     shown[headline] = f"{with_error(shown[headline], stderr)} {note}"
     width = max(map(len, shown))

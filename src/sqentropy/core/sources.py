@@ -13,7 +13,7 @@ PACKAGE = Path(__file__).resolve().parents[1]
 _NAME = "sqentropy"
 # A result imports its drawing code only when asked to draw, which decides none of its numbers.
 _DRAWING = PACKAGE / "plots"
-_LAYERS_THAT_OFFER_PLOTS = (PACKAGE / "analysis", PACKAGE / "bound")
+_LAYERS_THAT_OFFER_PLOTS = (PACKAGE / "analysis",)
 
 
 def _files(module: str) -> Iterator[Path]:

@@ -1,5 +1,6 @@
 """What messages are made of: warnings with codes, and options spelled as the reader gives them."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Literal, Self
@@ -64,3 +65,15 @@ def method(name: str, *switches: str) -> str:
         return f"`{' '.join(['sqentropy bound', *map(flag, switches)])}`"
     words = " and ".join(option(switch, True) for switch in switches)
     return option("method", name) + (f" with {words}" if words else "")
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{round(number, 1):,g} {noun}{'s' * (number != 1)}"
+
+
+def with_error(value: float, stderr: float | None) -> str:
+    """A value, rounded to the two leading digits of its error if it has one."""
+    if stderr is None or not 0 < stderr < math.inf:
+        return f"{value:.4f}"
+    places = min(max(1 - math.floor(math.log10(stderr)), 0), 8)
+    return f"{value:.{places}f} +- {stderr:.{places}f}"

@@ -21,7 +21,7 @@ class Estimator:
     label: str = ""  # in figures; by default its title
     reads_modes: bool = True
     reads_pairs: bool = True
-    for_trajectories: bool = False  # `sqentropy trajectory --method` knows it too
+    for_trajectories: bool = False  # it is a method for users' frames too
     # Of the coordinates in a sample: the samples that it needs to run at all, and those below which
     # its value mostly reflects their number.
     fewest_samples: Callable[[int], float] = lambda coordinates: 1

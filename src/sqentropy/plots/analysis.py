@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from sqentropy.estimators.catalog import those_that_read
 from sqentropy.plots.legend import draw_pairs, literal_legend
 from sqentropy.plots.style import BLACK, BLUE, GREY, PAGE_WIDTH, VERMILION, saved_figure
 
@@ -41,14 +40,14 @@ def draw_analysis(result: Any, path: str | Path) -> None:
 
 def _draw_running(axes: Axes, result: Any) -> None:
     grid, value = result.curve.grid, result.excess_entropy
-    is_formula = result.method not in those_that_read("configurations")
+    is_formula = np.isclose(result.curve.terms.sum(), value)
     label = "running integral" if is_formula else "structure factor"
-    if result.method == "rhnc":
+    if result.curve.solved_potential:
         label = "running sum"
     axes.plot(grid, np.cumsum(result.curve.terms), color=BLUE, label=label)
     label = f"{'result' if is_formula else result.method}, {value:.4g}"
     axes.errorbar(
-        grid[-1], value, result.stderr, color=BLACK, fmt="o", capsize=2, label=label, zorder=3
+        grid[-1], value, result.error, color=BLACK, fmt="o", capsize=2, label=label, zorder=3
     )
     if result.tail:
         axes.axhline(value + result.tail, color=VERMILION, linestyle="--", label="with the tail")

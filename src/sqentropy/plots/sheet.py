@@ -7,9 +7,11 @@ from typing import Any
 from matplotlib.lines import Line2D
 from pandas import DataFrame
 
+from sqentropy.estimators.catalog import label_of
 from sqentropy.plots.legend import COLOURS, literal_legend
-from sqentropy.plots.style import COLUMN_WIDTH, ESTIMATOR_STYLES, GREY, saved_figure
+from sqentropy.plots.style import COLUMN_WIDTH, GREY, saved_figure
 
+_ERRORS = ["stderr", "systematic_error"]
 _MARKERS = "os^Dv"
 _RING: dict[str, Any] = {
     "marker": "o",
@@ -30,11 +32,11 @@ def draw_sheet(table: DataFrame, *paths: str | Path) -> None:
         for ((series, method), rows), colour, marker in zip(
             curves, cycle(COLOURS), cycle(_MARKERS)
         ):
-            name = ESTIMATOR_STYLES[method]["label"] if several_methods or not series else ""
+            name = label_of(method) if several_methods or not series else ""
             handles[", ".join(filter(None, (series, name)))] = axes.errorbar(
                 rows["control"],
                 rows["excess_entropy"],
-                rows["stderr"].fillna(0),
+                (rows.reindex(columns=_ERRORS).fillna(0) ** 2).sum(axis=1) ** 0.5,
                 color=colour,
                 marker=marker,
             )

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from sqentropy.core.boxes import ball_volume, cell_matrix
 from sqentropy.core.errors import InputError
+from sqentropy.core.wording import option
 
 MAX_MODES = 30_000_000
 
@@ -45,7 +46,7 @@ class Modes:
         if count > max_modes:
             raise InputError(
                 f"q_max = {q_max:g} needs about {count:.3g} modes in this box, "
-                f"over the limit of {max_modes:,}: lower q_max"
+                f"over the limit of {max_modes:,}: lower {option('q_max')}"
             )
         indices = _half_ball(reach.astype(int), 2 * np.pi * np.linalg.inv(cell).T, q_max)
         if not len(indices):

@@ -3,30 +3,31 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.analysis.checks.messages import not_converged
 from sqentropy.analysis.curve import Curve
-from sqentropy.analysis.frames.checks import (
+from sqentropy.analysis.frames.checks.modes import (
     check_drift,
-    check_isotropy,
-    check_modes,
-    check_presence,
 )
+from sqentropy.analysis.frames.opening import OpenFrames
 from sqentropy.analysis.frames.survey import Survey
+from sqentropy.analysis.messages import not_converged
 from sqentropy.analysis.result import EntropyResult
 from sqentropy.analysis.tail import estimate_tail
-from sqentropy.core.errors import InputError
+from sqentropy.core.wording import option
 from sqentropy.estimators.formulas.pair_counts import GreenFormula
 from sqentropy.estimators.formulas.reading import read_formulas
 from sqentropy.estimators.formulas.shells import FRAMES_FOR_MODES, StructureFormula
 from sqentropy.estimators.formulas.terms import Formula, Terms
 
 
+def closed_formula(frames: OpenFrames) -> EntropyResult:
+    request = frames.request
+    return evaluate(frames.survey, request.method, request.average, frames.watcher.bonded)
+
+
 def evaluate(survey: Survey, method: str, average: str, bonded: bool = False) -> EntropyResult:
     """Apply a closed formula: "structure_factor", "green" or "hernando"."""
     total, spectrum, noise = survey.blocks.total(), survey.spectrum, survey.spectrum.noise()
     frames, particles = int(total["frames"]), float(total["particles"].sum())
-    if particles < 2 * frames:
-        raise InputError("the frames have fewer than two particles each, and so no pair structure")
     if average == "auto":
         quiet = "mode_power" in total and noise.independent and frames >= FRAMES_FOR_MODES
         average = "modes" if quiet else "shells"
@@ -64,16 +65,13 @@ def evaluate(survey: Survey, method: str, average: str, bonded: bool = False) ->
         beyond = estimate_tail(shown.grid, curve.terms, spectrum.q_max, shown.variances)
         tail = beyond.value
         if not beyond.converged:
-            advice = "raise --q-max"
+            advice = f"raise {option('q_max')}"
             if bonded:
-                advice = "with bonded sites it never will, so use --select or --centres"
+                sites = f"{option('select')} or {option('centres')}"
+                advice = f"with bonded sites it never will, so use {sites}"
             elif beyond.within_noise:
-                advice = "noise could account for that, so use more frames, or raise --q-max"
+                advice = f"noise could account for that, so use more frames, or {advice}"
             warnings.append(not_converged("q_max", spectrum.q_max, tail, advice))
-    warnings += check_presence(spectrum, frames)
-    warnings += check_modes(spectrum, noise, curve.spacing)
-    if average == "shells" and "sq" in parts:
-        warnings += check_isotropy(spectrum, noise, entropy)
     return EntropyResult(
         excess_entropy=entropy,
         stderr=reading.stderr,

@@ -3,17 +3,17 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from sqentropy.analysis.methods import Method
 from sqentropy.core.errors import InputError
 from sqentropy.core.frames import Batch
+from sqentropy.core.wording import option
 from sqentropy.io.text import quoted
-
-MAX_SPECIES = 8
 
 
 class Species:
     """The types in the first frame, or a single nameless species if types are ignored."""
 
-    def __init__(self, first: Batch, by_type: bool, most: int = MAX_SPECIES) -> None:
+    def __init__(self, first: Batch, by_type: bool, most: int = Method.most_types) -> None:
         self.by_type = by_type
         self.names: tuple[str, ...] = ("",)
         if by_type:
@@ -21,7 +21,7 @@ class Species:
         if len(self.names) > most:
             raise InputError(
                 f"there are {len(self.names)} types, over the limit of {most}: "
-                "group them, or drop --by-type"
+                f"group them, or drop {option('by_type')}"
             )
 
     def __len__(self) -> int:
@@ -36,12 +36,12 @@ class Species:
         if not known.all():
             raise InputError(
                 f"type {quoted(str(labels[~known][0]))} is absent from the first frame: "
-                "start at a frame that has every type, with --frames"
+                f"start at a frame that has every type, with {option('frames')}"
             )
         return np.searchsorted(self.names, labels)
 
 
 def _labels(batch: Batch) -> NDArray[np.str_]:
     if batch.types is None:
-        raise InputError("--by-type needs particle types, and the frames have none")
+        raise InputError(f"{option('by_type')} needs particle types, and the frames have none")
     return batch.types.astype(str)

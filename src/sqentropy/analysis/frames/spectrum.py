@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from sqentropy.analysis.frames.speckle import Noise, Speckle
 from sqentropy.core.errors import InputError
+from sqentropy.core.wording import option
 from sqentropy.estimators.formulas.blocks import Sums
 from sqentropy.estimators.formulas.shells import MOST_SPARE_MODES, shell_numbers
 from sqentropy.structure.fourier import DensityModes
@@ -32,8 +33,9 @@ class Spectrum:
         entries = len(modes) * species**2
         if average == "modes" and entries > MAX_SEPARATE_MODES:
             raise InputError(
-                f"--average modes would keep {entries:,} sums, over the limit of "
-                f"{MAX_SEPARATE_MODES:,}: lower --q-max, or use --average shells"
+                f"{option('average', 'modes')} would keep {entries:,} sums, over the limit of "
+                f"{MAX_SEPARATE_MODES:,}: lower {option('q_max')}, or use "
+                f"{option('average', 'shells')}"
             )
         self._separate = average == "modes" or (average == "auto" and entries <= MOST_SPARE_MODES)
         self._smallest_q = float(modes.q.min())
@@ -106,7 +108,9 @@ class Spectrum:
 
     def _change_cell(self, cell: NDArray[np.float64]) -> None:
         if self._average == "modes":
-            raise InputError("--average modes needs a box that does not change: use shells")
+            raise InputError(
+                f"{option('average', 'modes')} needs a box that does not change: use shells"
+            )
         self._separate = False
         covered_cell, covered_q = self._covered
         stretch = np.linalg.norm(np.linalg.solve(covered_cell, cell), 2)

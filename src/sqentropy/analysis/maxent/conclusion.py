@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from sqentropy.analysis.maxent.result import EntropyBound
+from sqentropy.core.wording import Caveat
 from sqentropy.estimators.estimate import Estimate
 from sqentropy.estimators.maxent.annealing import log_partition
 from sqentropy.estimators.maxent.effort import Effort
@@ -62,6 +63,7 @@ def conclude(
         mismatch=mismatch,
         converged=model.fit.converged,
         model_particles=chain.n,
+        from_table=math.isinf(evidence.n),
         warnings=(*evidence.warnings, *_model_warnings(model, evidence, gap, gap_error, mismatch)),
         species=dict(zip(evidence.types, basis.shares.tolist(), strict=False)) or None,
         r=r,
@@ -75,9 +77,10 @@ def conclude(
 
 def _ideal_gas_instead(fitted: EntropyBound) -> EntropyBound:
     """U = 0 is a trial potential too, and its bound is exactly 0."""
-    warning = (
+    warning = Caveat(
+        "ideal_gas_instead",
         f"the fitted potential gave {fitted.excess_entropy:+.3f}, so the ideal gas's 0, which "
-        "bounds every system, stands in its place: if there is order, take more data or effort"
+        "bounds every system, stands in its place: if there is order, take more data or effort",
     )
     terms = ("energy", "log_partition", "size_correction", "fit_correction", "annealing_gap")
     zeros: dict[str, Any] = dict.fromkeys(("excess_entropy", "stderr", *terms), 0.0)
@@ -94,27 +97,44 @@ def _ideal_gas_instead(fitted: EntropyBound) -> EntropyBound:
 def _model_warnings(
     model: FittedModel, evidence: Evidence, gap: float, gap_error: float, mismatch: float
 ) -> list[str]:
-    warnings = []
+    warnings: list[str] = []
     if model.structure.ordered or evidence.structure.ordered:
         warnings.append(
-            "S(q) has Bragg peaks, from a crystal or from separated phases: the model may not "
-            "reach equilibrium, so the bound is not guaranteed"
+            Caveat(
+                "ordered_model",
+                "S(q) has Bragg peaks, from a crystal or from separated phases: the model may not "
+                "reach equilibrium, so the bound is not guaranteed",
+            )
         )
     if evidence.n > model.chain.n and model.long_waves.max() > _LARGE_S_AT_0:
         warnings.append(
-            f"the density fluctuates over lengths that a model of {model.chain.n} particles cannot "
-            "hold, as near a phase separation, so the bound is not guaranteed"
+            Caveat(
+                "long_fluctuations",
+                f"the density fluctuates over lengths that a model of {model.chain.n} particles "
+                "cannot hold, as near a phase separation, so the bound is not guaranteed",
+            )
         )
     if abs(gap) > max(_WIDE_GAP, 3 * gap_error):
         warnings.append(
-            f"annealing on and off disagree by {gap:.3f}: the model relaxes slowly, so the bound "
-            "is loose, and not guaranteed if the model is glassy; raise the effort"
+            Caveat(
+                "wide_gap",
+                f"annealing on and off disagree by {gap:.3f}: the model relaxes slowly, so the "
+                "bound is loose, and not guaranteed if the model is glassy; raise the effort",
+            )
         )
     if not model.fit.converged:
-        warnings.append("the fit had not settled, so the bound may be loose; raise the effort")
+        warnings.append(
+            Caveat(
+                "unsettled_fit",
+                "the fit had not settled, so the bound may be loose; raise the effort",
+            )
+        )
     if mismatch > _LARGE_MISMATCH:
         warnings.append(
-            f"the model's S(q) is {mismatch:.2f} (rms) from the data's: unless that is the noise "
-            "of few frames, the bound is loose"
+            Caveat(
+                "mismatch",
+                f"the model's S(q) is {mismatch:.2f} (rms) from the data's: unless that is the "
+                "noise of few frames, the bound is loose",
+            )
         )
     return warnings

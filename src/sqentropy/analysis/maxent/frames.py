@@ -1,24 +1,24 @@
 """The bound from configurations: fit on the first half of the frames, evaluate on the second."""
 
 import math
-import os
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
+from sqentropy.analysis.frames.opening import OpenFrames
+from sqentropy.analysis.front import analyse
 from sqentropy.analysis.maxent.conclusion import Evidence, conclude
-from sqentropy.analysis.maxent.reading import FrameSample, sample_frames
+from sqentropy.analysis.maxent.reading import FrameSample, sample_of
 from sqentropy.analysis.maxent.result import EntropyBound
+from sqentropy.analysis.request import with_options
 from sqentropy.core.boxes import box_widths
 from sqentropy.core.errors import InputError
 from sqentropy.core.parallel import in_parallel
 from sqentropy.core.series import inefficiency
+from sqentropy.core.wording import Caveat, option
 from sqentropy.estimators.estimate import Estimate
 from sqentropy.estimators.maxent.basis import REACH, PairBasis
-from sqentropy.estimators.maxent.effort import Effort, EffortName, named_effort
+from sqentropy.estimators.maxent.effort import Effort, named_effort
 from sqentropy.estimators.maxent.fit import Target
 from sqentropy.estimators.maxent.mixture import Mixture, kinds_of, pair_shares, type_pairs
 from sqentropy.estimators.maxent.pair_sums import closest_approach, pair_features
@@ -32,7 +32,6 @@ from sqentropy.estimators.maxent.solver import (
 )
 from sqentropy.estimators.maxent.structure import shell_structure
 from sqentropy.io.text import quoted
-from sqentropy.io.trajectory import Trajectory, read_frames
 
 # Up to this size the model has the data's own N and box, and no finite-size error.
 MAX_SIMULATED = 512
@@ -45,19 +44,8 @@ _RAREST_TYPE = 0.01
 _KINK = 2.0
 
 
-def trajectory_bound(
-    source: Any,
-    *,
-    by_type: bool = False,
-    box: ArrayLike | None = None,
-    types: ArrayLike | None = None,
-    topology: str | os.PathLike[str] | None = None,
-    select: str | int | Sequence[str | int] | None = None,
-    centres: bool = False,
-    seed: int = 0,
-    effort: EffortName = "full",
-    progress: bool = True,
-) -> EntropyBound:
+@with_options("frames", "bound")
+def trajectory_bound(source: Any, **options: Any) -> EntropyBound:
     """An upper bound on the excess entropy per particle of periodic configurations.
 
     h <= (<U>_data + ln <exp(-U)>_ideal) / N holds for any pair potential U, in or out of
@@ -66,28 +54,15 @@ def trajectory_bound(
     Args:
         source: Positions of shape (K, N, d) in the order sampled, or anything else that
             `read_frames` takes or returns.
-        by_type: Fit a potential for each pair of up to four types. The result is then relative
-            to the ideal mixture.
-        box: d lengths or a matrix with an edge vector per row, if the frames state no box.
-        types: A label for each particle, if the frames state none.
-        topology: A file of names, masses and molecules, as for `read_frames`.
-        select: The types or names of the particles to keep.
-        centres: Take the centres of molecules in place of their atoms.
-        seed: Of the Monte Carlo runs.
-        effort: "quick" takes seconds, "full" about a core-minute, "long" five times that.
-        progress: Show progress bars on a terminal.
+        **options
     """
-    budget, rng = named_effort(effort), generator(seed)
-    options: dict[str, Any] = {"box": box, "types": types, "topology": topology, "select": select}
-    if not isinstance(source, Trajectory):
-        source = read_frames(source, centres=centres, **options)
-    elif centres or any(option is not None for option in options.values()):
-        raise InputError(
-            "give the box and the choice of particles to read_frames, which opened these frames"
-        )
-    sample = sample_frames(source, progress, by_type)
-    with threadpool_limits(1):
-        return _bound(sample, rng, budget, progress)
+    return analyse("frames", source, {"method": "bound", **options})
+
+
+def bound_of_frames(frames: OpenFrames) -> EntropyBound:
+    request = frames.request
+    budget, rng = named_effort(request.effort), generator(request.seed)
+    return _bound(sample_of(frames), rng, budget, request.progress)
 
 
 def _bound(
@@ -144,7 +119,8 @@ def _refuse_rare_types(sample: FrameSample) -> None:
         raise InputError(
             f"type {quoted(sample.types[sample.shares.argmin()])} is {sample.shares.min():.2%} of "
             f"the particles, and above {MAX_SIMULATED} particles each type must be at least "
-            f"{_RAREST_TYPE:.0%}: leave it out with --select, or drop --by-type"
+            f"{_RAREST_TYPE:.0%}: leave it out with {option('select')}, or drop "
+            f"{option('by_type')}"
         )
 
 
@@ -162,8 +138,11 @@ def _mean_cell(cells: Array, held_out: slice) -> tuple[Array, list[str]]:
         )
     cell = cell * (volumes[held_out].mean() / abs(np.linalg.det(cell))) ** (1 / len(cell))
     return cell, [
-        "the box changes between frames and the model has the mean box: "
-        "the bound holds only to within terms of order 1/N"
+        Caveat(
+            "changing_box",
+            "the box changes between frames and the model has the mean box: "
+            "the bound holds only to within terms of order 1/N",
+        )
     ]
 
 
@@ -228,19 +207,28 @@ def _sampling_warnings(
 ) -> list[str]:
     if count == 1:
         return [
-            "one frame leaves nothing to hold out: the bound is corrected for the fit by "
-            f"{optimism:.3f}, which is approximate, and its error comes from the model"
+            Caveat(
+                "one_frame",
+                "one frame leaves nothing to hold out: the bound is corrected for the fit by "
+                f"{optimism:.3f}, which is approximate, and its error comes from the model",
+            )
         ]
-    warnings = []
+    warnings: list[str] = []
     if frames < _FEW_FRAMES:
         warnings.append(
-            f"the held-out frames are worth about {frames:.0f} independent ones: "
-            f"the bound is corrected for the fit by {optimism:.3f}, and its error is rough"
+            Caveat(
+                "few_frames",
+                f"the held-out frames are worth about {frames:.0f} independent ones: "
+                f"the bound is corrected for the fit by {optimism:.3f}, and its error is rough",
+            )
         )
     drift = energy.value - float(fitted_energies.mean())
     if abs(drift) > 4 * math.sqrt(2) * energy.stderr + 3 * optimism:
         warnings.append(
-            f"the two halves of the frames differ by {drift:.3f} kT per particle, so the run is "
-            "not steady: the bound holds for the second half only"
+            Caveat(
+                "drift",
+                f"the two halves of the frames differ by {drift:.3f} kT per particle, so the run "
+                "is not steady: the bound holds for the second half only",
+            )
         )
     return warnings

@@ -1,20 +1,21 @@
 """What the solver returns."""
 
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from itertools import combinations_with_replacement
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sqentropy.analysis.result import Result
 from sqentropy.io.curves import write_curves
 
 Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class EntropyBound:
+class EntropyBound(Result):
     """An upper bound on the excess entropy, in nats per particle, and the model that gives it.
 
     excess_entropy = energy + log_partition + size_correction + fit_correction.
@@ -41,13 +42,9 @@ class EntropyBound:
         q, s_data, s_model: The structure factors of the data and of the model.
     """
 
-    excess_entropy: float
     stderr: float
     method: str = "maximum_entropy"
-    dim: int
-    density: float
-    q_max: float | None = None
-    r_max: float
+    r_max: float = field()
     energy: float
     log_partition: float
     size_correction: float
@@ -56,17 +53,13 @@ class EntropyBound:
     mismatch: float
     converged: bool
     model_particles: int
-    warnings: tuple[str, ...]
-    species: dict[str, float] | None = None
+    warnings: tuple[str, ...] = field()
+    from_table: bool = field(default=False, repr=False)
     r: Array = field(repr=False)
     potential: Array = field(repr=False)
     q: Array = field(repr=False)
     s_data: Array = field(repr=False)
     s_model: Array = field(repr=False)
-
-    def to_dict(self) -> dict[str, Any]:
-        """Every field but the arrays: what --json prints."""
-        return {item.name: getattr(self, item.name) for item in fields(self) if item.repr}
 
     def potentials(self) -> dict[str, Array]:
         """The potential for each pair of types, named "A-B", or "" if types were ignored."""
@@ -92,3 +85,20 @@ class EntropyBound:
         for pair, potential in self.potentials().items():
             columns[f"potential_{pair}" if pair else "potential"] = potential, "kT"
         write_curves(path, columns, self.to_dict())
+
+    def _claim(self) -> str:
+        return "an upper bound" + ", if the table is right" * self.from_table
+
+    def _account(self) -> Iterator[str]:
+        potential = "a potential for each pair of types," if self.species else "a pair potential"
+        yield (
+            f"It comes from a model of {self.model_particles} particles {self._setting}, with "
+            f"{potential} fitted up to r = {self.r_max:.4g}. The model's S(q) is "
+            f"{self.mismatch:.2g} (rms) from the data's."
+        )
+        yield (
+            f"It is {self.energy:.4f} from the energy, {self.log_partition:+.4f} from the free "
+            f"energy, {self.size_correction:+.4f} for the model's size and "
+            f"{self.fit_correction:+.4f} for the fit. More effort could lower it by about "
+            f"{max(self.annealing_gap, 0) / 2:.2g}."
+        )

@@ -1,19 +1,21 @@
 """The bound from a measured S(q) or g(r), whose errors restrain the fit."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
+from sqentropy.analysis.front import analyse
 from sqentropy.analysis.maxent.conclusion import Evidence, conclude
 from sqentropy.analysis.maxent.result import EntropyBound
 from sqentropy.analysis.maxent.table_pairs import table_pairs
-from sqentropy.analysis.tabulated.opening import TableSource, opened_table
+from sqentropy.analysis.request import with_options
+from sqentropy.analysis.tabulated.opening import OpenTable, TableSource
 from sqentropy.core.errors import InputError
+from sqentropy.core.wording import Caveat
 from sqentropy.estimators.estimate import Estimate
-from sqentropy.estimators.maxent.effort import Effort, EffortName, named_effort
+from sqentropy.estimators.maxent.effort import Effort, named_effort
 from sqentropy.estimators.maxent.fit import Target
 from sqentropy.estimators.maxent.solver import (
     FittedModel,
@@ -35,28 +37,26 @@ _HELD_BACK_WARNED, _HELD_BACK_REFUSED = 0.1, 0.5
 _LARGEST_MISMATCH = 0.3
 
 
-def table_bound(
-    source: TableSource,
-    density: float,
-    *,
-    dim: int = 3,
-    kind: str | None = None,
-    columns: Sequence[int] | None = None,
-    seed: int = 0,
-    effort: EffortName = "full",
-    progress: bool = True,
-) -> EntropyBound:
+@with_options("table", "bound")
+def table_bound(source: TableSource, density: float, **options: Any) -> EntropyBound:
     """An upper bound on the excess entropy per particle of an isotropic bulk system.
 
     It is a bound as far as the table is right. A table that no system can have is refused.
-    The arguments up to `columns` are those of `table_entropy`, and the rest those of
-    `trajectory_bound`.
+
+    Args:
+        source: A path, or the arrays (grid, function) or (grid, function, standard error).
+        density: The number density, in the length unit of the grid.
+        **options
     """
-    budget, rng = named_effort(effort), generator(seed)
-    with opened_table(source, density, dim, kind, columns) as table, threadpool_limits(1):
-        bound = _bound(table, float(density), dim, rng, budget, progress)
+    return analyse("table", source, {"method": "bound", "density": density, **options})
+
+
+def bound_of_table(opened: OpenTable) -> EntropyBound:
+    table, request = opened.table, opened.request
+    budget, rng = named_effort(request.effort), generator(request.seed)
+    bound = _bound(table, opened.density, opened.dim, rng, budget, request.progress)
     q_max = float(table.x[-1]) if table.kind == "sq" else None
-    return replace(bound, density=float(density), q_max=q_max)
+    return replace(bound, density=opened.density, q_max=q_max)
 
 
 def _bound(
@@ -80,9 +80,10 @@ def _bound(
     # The model's energy exceeds the table's by this much, as the penalty keeps them apart.
     held_back = _RESTRAINT * variance
     _refuse_runaway(model, pairs.structure, held_back)
-    loose = (
+    loose = Caveat(
+        "held_back",
         f"the table's errors hold the model {held_back:.2f} kT per particle from it: the bound is "
-        "loose if they are noise, and may be too low if no system has this table"
+        "loose if they are noise, and may be too low if no system has this table",
     )
     warnings = (*pairs.warnings, *[loose] * (held_back > _HELD_BACK_WARNED))
     evidence = Evidence(energy, float(response.trace()), math.inf, pairs.structure, warnings)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from sqentropy.analysis.checks.messages import CHECK_DENSITY
+from sqentropy.analysis.messages import CHECK_DENSITY
 from sqentropy.core.boxes import ball_volume
 from sqentropy.core.errors import InputError
+from sqentropy.core.wording import Caveat
 from sqentropy.estimators.maxent.basis import PairBasis
 from sqentropy.estimators.maxent.reweighting import Array
 
@@ -38,9 +39,13 @@ def find_core(
     if core > _CLOSEST_PACKING[dim] * density ** (-1 / dim):
         raise InputError(f"cores of diameter {core:.4g} cannot pack so densely: {CHECK_DENSITY}")
     if core <= resolution:
-        overlap = f"g(r) shows no core: unless the particles can overlap, {CHECK_DENSITY}"
+        overlap = Caveat(
+            "no_core", f"g(r) shows no core: unless the particles can overlap, {CHECK_DENSITY}"
+        )
         return 0.0, (overlap,) if resolution else ()
-    faulty = f"g(r) averages {level:.2f} in the core, where it must be 0: {CHECK_DENSITY}"
+    faulty = Caveat(
+        "filled_core", f"g(r) averages {level:.2f} in the core, where it must be 0: {CHECK_DENSITY}"
+    )
     return core, (faulty,) if abs(level) > _SUSPECT_LEVEL else ()
 
 

@@ -10,8 +10,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sqentropy.analysis.checks.messages import CHECK_DENSITY
-from sqentropy.analysis.checks.tables import check_level
 from sqentropy.analysis.maxent.smoothing import SmoothTable
 from sqentropy.analysis.maxent.table_core import (
     EMPTY,
@@ -20,8 +18,11 @@ from sqentropy.analysis.maxent.table_core import (
     find_core,
     given_empty_core,
 )
+from sqentropy.analysis.messages import CHECK_DENSITY
 from sqentropy.core.boxes import ball_volume
 from sqentropy.core.errors import InputError
+from sqentropy.core.wording import Caveat
+from sqentropy.estimators.crystals import CRYSTAL_PEAK
 from sqentropy.estimators.maxent.basis import PairBasis
 from sqentropy.estimators.maxent.reweighting import Array
 from sqentropy.estimators.maxent.structure import Shells
@@ -35,8 +36,6 @@ _MOST_Q, _MOST_R = 200.0, 32.0
 _TAIL_REACH = 3
 _TAIL_OFFSET_REFUSED = 0.5
 _IMPOSSIBLE_S = -0.03
-# No simple liquid's peak is as high, by dimension.
-_BRAGG_PEAK = {1: math.inf, 2: 6.0, 3: 4.0}
 
 
 @dataclass(frozen=True)
@@ -64,9 +63,8 @@ def table_pairs(table: StructureTable, density: float, dim: int, reach: float) -
             "no system has this table, as its g(r) is negative near "
             f"r = {pairs.basis.knots[most_g.argmin()]:.4g}: {CHECK_DENSITY}"
         )
-    warnings = [*table.warnings, *pairs.warnings, *check_level(table)]
     # A negative mean, however slight, would drive its coefficient up without end.
-    return replace(pairs, features=pairs.features.clip(0), warnings=tuple(warnings))
+    return replace(pairs, features=pairs.features.clip(0))
 
 
 def _from_g(curve: SmoothTable, density: float, dim: int, reach: float) -> TablePairs:
@@ -116,7 +114,9 @@ def _check_sign(q: Array, most_s: Array) -> tuple[str, ...]:
     fault = f"S is negative near q = {q[most_s.argmin()]:.4g}"
     if most_s.min() < _IMPOSSIBLE_S:
         raise InputError(f"no system has this table, as {fault}: {CHECK_DENSITY}")
-    return (f"{fault}, as no system's is, so the bound may be too low",) * bool(most_s.min() < 0)
+    return (
+        Caveat("negative_s", f"{fault}, as no system's is, so the bound may be too low"),
+    ) * bool(most_s.min() < 0)
 
 
 def _from_s(curve: SmoothTable, density: float, dim: int, reach: float) -> TablePairs:
@@ -171,4 +171,4 @@ def _continued(
 
 
 def _shells(q: Array, s: Array, spacing: float, dim: int) -> Shells:
-    return Shells(q, s, ordered=bool(s[q > math.pi / spacing].max() > _BRAGG_PEAK[dim]))
+    return Shells(q, s, ordered=dim > 1 and s[q > math.pi / spacing].max() > CRYSTAL_PEAK[dim])

@@ -6,7 +6,7 @@ error of 1% would move the entropy by 5% or more.
 
 from scipy.optimize import minimize_scalar
 
-from sqentropy.analysis.checks.tables import level_beyond
+from sqentropy.analysis.tabulated.checks import level_beyond
 from sqentropy.estimators.bridge.continuation import continued
 from sqentropy.estimators.bridge.grid import Array
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from sqentropy.analysis.curve import Curve
-from sqentropy.analysis.result import BridgeResult
 from sqentropy.analysis.rhnc.checks import check_solution
+from sqentropy.analysis.rhnc.result import BridgeResult
 from sqentropy.estimators.bridge.grid import Array
 from sqentropy.estimators.bridge.solution import REACH, Solution
 from sqentropy.estimators.formulas.terms import Terms

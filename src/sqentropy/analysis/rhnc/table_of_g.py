@@ -6,11 +6,12 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 
-from sqentropy.analysis.checks.messages import CHECK_DENSITY
+from sqentropy.analysis.messages import CHECK_DENSITY
 from sqentropy.analysis.rhnc.checks import check_reach, not_covered
 from sqentropy.analysis.rhnc.core import BINS, empty_core
 from sqentropy.analysis.rhnc.level import level_of
 from sqentropy.core.boxes import ball_volume
+from sqentropy.core.wording import Caveat
 from sqentropy.estimators.bridge.grid import Array
 from sqentropy.estimators.bridge.solution import REACH, Solution, from_pairs
 from sqentropy.structure.radial import middles
@@ -39,14 +40,20 @@ def solve_from_g(
     level = level_of(r, cleaned, edges, fine, dim, step)
     if (solution := from_pairs(edges, fine / level, dim, step)) is None:
         raise not_covered(f"finds that no fluid has this g(r). First {CHECK_DENSITY}. Or else")
-    warnings = [
-        f"g(r) levels off at {level:.3f}, not 1, and was divided by that. Unless it is the 1/N of "
-        "a small box, check the normalisation, to which the ring part is sensitive"
+    warnings: list[str] = [
+        Caveat(
+            "levelled",
+            f"g(r) levels off at {level:.3f}, not 1, and was divided by that. Unless it is the 1/N "
+            "of a small box, check the normalisation, to which the ring part is sensitive",
+        )
     ] * (abs(level - 1) > _LEVEL_TOLERANCE)
     if step > _COARSE:
         warnings.append(
-            f"the rows are {step:.2g} mean spacings apart, too far to follow the rise of g(r), so "
-            "the entropy may be off by several percent"
+            Caveat(
+                "coarse_rows",
+                f"the rows are {step:.2g} mean spacings apart, too far to follow the rise of g(r), "
+                "so the entropy may be off by several percent",
+            )
         )
     cleaned = cleaned / level
     if errors is None:

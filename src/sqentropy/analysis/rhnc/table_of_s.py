@@ -6,10 +6,11 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.optimize import minimize_scalar
 
-from sqentropy.analysis.checks.messages import CHECK_DENSITY
+from sqentropy.analysis.messages import CHECK_DENSITY
 from sqentropy.analysis.rhnc.checks import not_covered
 from sqentropy.analysis.rhnc.core import BINS, empty_core
 from sqentropy.core.boxes import ball_volume
+from sqentropy.core.wording import Caveat
 from sqentropy.estimators.bridge.grid import Array, RadialGrid
 from sqentropy.estimators.bridge.solution import REACH, Solution, from_both
 from sqentropy.estimators.formulas.integrands import green_term
@@ -63,7 +64,7 @@ def solve_from_s(
         )
     grid = RadialGrid(1, BINS, _GRID_REACH * BINS)
     whole = np.where(grid.q > q[-1], 1, np.exp(CubicSpline(q, np.log(s))(grid.q.clip(q[0], q[-1]))))
-    warnings = []
+    warnings: list[str] = []
     edges, g = grid.edges.astype(float), empty_core(grid.r, 1 + grid.to_r(whole - 1))
     ringing = np.std(whole[(grid.q > q[-1] - 2 * np.pi) & (grid.q < q[-1])])
     if tail := _hard_tail(q, s, grid.r[np.argmax(g > 0.9)]):
@@ -71,8 +72,11 @@ def solve_from_s(
         edges, g = _with_contact(grid, whole, tail.diameter)
     elif ringing > _STILL_RINGING:
         warnings.append(
-            f"S(q) still swings by {ringing:.2g} (rms) where the table ends, which blurs g(r) "
-            "and may move the entropy by several percent: extend the table"
+            Caveat(
+                "truncated_s",
+                f"S(q) still swings by {ringing:.2g} (rms) where the table ends, which blurs g(r) "
+                "and may move the entropy by several percent: extend the table",
+            )
         )
     near = int(np.searchsorted(edges, 2 * REACH))
     far_green = -np.diff(ball_volume(edges[near:], dim)) @ green_term(g[near:]) / 2

@@ -3,20 +3,17 @@
 import numpy as np
 
 from sqentropy.analysis.curve import Curve
-from sqentropy.analysis.result import BridgeResult
-from sqentropy.analysis.rhnc.checks import check_dimension
 from sqentropy.analysis.rhnc.outcome import bridge_result
+from sqentropy.analysis.rhnc.result import BridgeResult
 from sqentropy.analysis.rhnc.table_of_g import solve_from_g
 from sqentropy.analysis.rhnc.table_of_s import solve_from_s
+from sqentropy.analysis.tabulated.opening import OpenTable
 from sqentropy.core.boxes import ball_volume
 from sqentropy.estimators.formulas.integrands import green_term
-from sqentropy.io.structure_table import StructureTable
 
 
-def rhnc_of_table(
-    table: StructureTable, density: float, dim: int, doubts: list[str]
-) -> BridgeResult:
-    check_dimension(dim)
+def rhnc_of_table(opened: OpenTable) -> BridgeResult:
+    table, density, dim = opened.table, opened.density, opened.dim
     spacing = density ** (-1 / dim)
     x, rows, repeats = np.unique(table.x, return_inverse=True, return_counts=True)
     y = np.bincount(rows, table.y) / repeats
@@ -31,5 +28,5 @@ def rhnc_of_table(
     terms = -weights * green_term(g)
     green = Curve("gr", solution.r * spacing, g[:, None, None], None, weights, terms, dim, density)
     return bridge_result(
-        solution, green, [*doubts, *warnings], stderr=stderr, dim=dim, density=density, **extent
+        solution, green, warnings, stderr=stderr, dim=dim, density=density, **extent
     )

@@ -8,36 +8,39 @@ from typing import Any
 from sqentropy.analysis.sheets.rows import SheetRow
 from sqentropy.core.atomic import write_text
 from sqentropy.core.errors import InputError
-from sqentropy.core.frames import frame_range
 from sqentropy.core.version import FORMAT_VERSION, check_format_version
+from sqentropy.core.wording import speaking_to
 
-_NUMBERS = ("excess_entropy", "stderr", "tail", "density", "q_max", "r_max", "effective_frames")
-_PARTS = ("green", "ring", "bridge")  # only the method rhnc has these
-_UNITS = {
-    **dict.fromkeys(_PARTS, "nats per particle"),
-    "excess_entropy": "nats per particle",
-    "stderr": "nats per particle",
-    "tail": "nats per particle",
-    "density": "1/length^dim",
-    "q_max": "1/length",
-    "r_max": "length",
+_ENTROPY = "nats per particle"
+# The columns that every table has, each with its type and its unit. Any other number that a
+# result holds follows them.
+_COLUMNS = {
+    "method": ("string", None),
+    "excess_entropy": ("double", _ENTROPY),
+    "stderr": ("double", _ENTROPY),
+    "systematic_error": ("double", _ENTROPY),
+    "tail": ("double", _ENTROPY),
+    "density": ("double", "1/length^dim"),
+    "q_max": ("double", "1/length"),
+    "r_max": ("double", "length"),
+    "effective_frames": ("double", None),
+    "dim": ("int64", None),
+    "frames": ("int64", None),
+    "green": ("double", _ENTROPY),
+    "ring": ("double", _ENTROPY),
+    "bridge": ("double", _ENTROPY),
+    "reference_packing": ("double", None),
 }
 
 
 def analyse_row(row_json: str, output: str | Path) -> None:
     """Analyse what `SheetRow.to_json` describes, and write the result as JSON."""
+    from sqentropy.analysis.front import analyse
+
     job = json.loads(row_json)
     options = job["options"]
-    if "density" in options:
-        from sqentropy.analysis.tabulated.entropy import table_entropy
-
-        result = table_entropy(job["file"], **options)
-    else:
-        from sqentropy.analysis.frames.entropy import trajectory_entropy
-
-        if "frames" in options:
-            options["frames"] = frame_range(options["frames"])
-        result = trajectory_entropy(job["file"], **options)
+    with speaking_to("sheet"):
+        result = analyse("table" if "density" in options else "frames", job["file"], options)
     stored = {"format_version": FORMAT_VERSION, "key": job["key"], **result.to_dict()}
     write_text(output, json.dumps(stored, indent=1) + "\n")
 
@@ -51,7 +54,8 @@ def _load(row: SheetRow, folder: Path) -> dict[str, Any]:
     if not isinstance(stored, dict) or stored.get("key") != row.key:
         raise InputError(f"{path}: is not the result for {row.name}: delete it")
     check_format_version(stored.get("format_version"), path)
-    return stored
+    # Results from before warnings had codes lack them.
+    return {"warning_codes": ["other"] * len(stored.get("warnings", ()))} | stored
 
 
 def gather_rows(rows: Sequence[SheetRow], folder: str | Path, output: str | Path) -> None:
@@ -61,22 +65,17 @@ def gather_rows(rows: Sequence[SheetRow], folder: str | Path, output: str | Path
     from sqentropy.io.parquet import write_table
 
     results = [_load(row, Path(folder)) for row in rows]
-    types = {
-        "method": pa.string(),
-        **dict.fromkeys(_NUMBERS, pa.float64()),
-        "dim": pa.int64(),
-        "frames": pa.int64(),
-        "warnings": pa.list_(pa.string()),
-    }
+    types = {name: pa.type_for_alias(kind) for name, (kind, _) in _COLUMNS.items()}
+    types |= dict.fromkeys(("warnings", "warning_codes"), pa.list_(pa.string()))
+    for result in results:
+        numbers = (name for name, value in result.items() if isinstance(value, float))
+        types |= {name: pa.float64() for name in numbers if name not in types}
     columns = {
         "file": [row.name for row in rows],
         "series": [row.series for row in rows],
         "control": [row.control for row in rows],
-        **{name: pa.array([r[name] for r in results], kind) for name, kind in types.items()},
+        **{name: pa.array([r.get(name) for r in results], kind) for name, kind in types.items()},
         "options": [json.dumps(row.options, sort_keys=True) for row in rows],
-        **{
-            name: pa.array([r.get(name) for r in results], pa.float64())
-            for name in (*_PARTS, "reference_packing")
-        },
     }
-    write_table(output, pa.table(columns), _UNITS)
+    units = {name: unit for name, (_, unit) in _COLUMNS.items() if unit}
+    write_table(output, pa.table(columns), units)

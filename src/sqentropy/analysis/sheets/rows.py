@@ -5,18 +5,19 @@ import hashlib
 import json
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from sqentropy.analysis.checks.options import AVERAGES, METHODS, TABLE_METHODS
+from sqentropy.analysis.options import OPTIONS, Option
+from sqentropy.analysis.request import OptionError, Request
 from sqentropy.core.boxes import cell_matrix
 from sqentropy.core.errors import InputError
-from sqentropy.core.frames import frame_range
-from sqentropy.io.geometry import BOUNDARIES, box_matrix
-from sqentropy.io.tables.columns import KINDS
+from sqentropy.core.wording import speaking_to
+from sqentropy.io.geometry import box_matrix
 from sqentropy.io.tables.dialect import Dialect
 from sqentropy.io.tables.named_columns import read_records
 from sqentropy.io.text import quoted
@@ -34,29 +35,10 @@ def _number(cell: str) -> float:
     raise InputError(f"{quoted(cell)} is not a finite number")
 
 
-def _positive(cell: str) -> float:
-    if (value := _number(cell)) <= 0:
-        raise InputError(f"{quoted(cell)} is not positive")
-    return value
-
-
-def _counting_number(cell: str) -> int:
-    if not (value := _positive(cell)).is_integer():
+def _whole_number(cell: str) -> int:
+    if not (value := _number(cell)).is_integer():
         raise InputError(f"{quoted(cell)} is not a whole number")
-    return int(value)
-
-
-def _dimension(cell: str) -> int:
-    if (value := _counting_number(cell)) > 3:
-        raise InputError(f"the dimension must be 1, 2 or 3, not {value}")
-    return value
-
-
-def _columns(cell: str) -> list[int]:
-    columns = [_counting_number(word) for word in cell.replace(",", " ").split()]
-    if not 1 <= len(set(columns)) == len(columns) <= 3:
-        raise InputError(f"{quoted(cell)} is not 1 to 3 different columns")
-    return columns
+    return int(cell) if cell.isdecimal() else int(value)
 
 
 def _box(cell: str) -> list[float]:
@@ -68,39 +50,20 @@ def _box(cell: str) -> list[float]:
     return values
 
 
-def _frames(cell: str) -> str:
-    frame_range(cell)
-    return cell
+def _value(row: Option, cell: str) -> Any:
+    """What a cell gives an option. Spreadsheets change case, and may write a decimal comma."""
+    if row.word is bool:
+        if cell.lower() not in _YES + _NO:
+            raise InputError(f"{quoted(cell)} is not one of {', '.join(_YES + _NO)}")
+        return cell.lower() in _YES or None
+    if row.name == "box":
+        return _box(cell)
+    parsers: dict[Any, Callable[[str], Any]] = {float: _number, int: _whole_number}
+    parse = parsers.get(row.word, str.lower if row.choices else str)
+    return [parse(word) for word in cell.replace(",", " ").split()] if row.many else parse(cell)
 
 
-def _one_of(choices: Sequence[str]) -> Callable[[str], str]:
-    def parse(cell: str) -> str:
-        if cell.lower() not in choices:
-            raise InputError(f"{quoted(cell)} is not one of {', '.join(choices)}")
-        return cell.lower()
-
-    return parse
-
-
-def _flag(cell: str) -> bool | None:
-    return _one_of(_YES + _NO)(cell) in _YES or None
-
-
-_FOR_BOTH = {"dim": _dimension, "columns": _columns, "q_max": _positive, "method": _one_of(METHODS)}
-_FOR_TABLES = {"density": _positive, "kind": _one_of(KINDS), "q_min": _positive, "r_max": _positive}
-_FOR_TRAJECTORIES = {
-    "by_type": _flag,
-    "average": _one_of(AVERAGES),
-    "box": _box,
-    "boundary": _one_of(BOUNDARIES),
-    "frames": _frames,
-    "frame_column": _counting_number,
-    "type_column": _counting_number,
-    "topology": str,
-    "select": lambda cell: cell.replace(",", " ").split(),
-    "centres": _flag,
-}
-_OPTIONS: dict[str, Any] = {**_FOR_BOTH, **_FOR_TABLES, **_FOR_TRAJECTORIES}
+_OPTIONS = {row.name: row for row in OPTIONS if row.word}
 _REQUIRED = ("file", "control")
 _COLUMNS = (*_REQUIRED, "series", *_OPTIONS)
 
@@ -179,16 +142,16 @@ def _row(cells: dict[str, str], folder: Path) -> SheetRow:
             raise InputError(f"column {name}: {error}") from error
 
     files = parsed("file", lambda cell: _find_all(cell, folder))
-    options = {name: parsed(name, _OPTIONS[name]) for name in cells if name in _OPTIONS}
+    options = {
+        name: parsed(name, partial(_value, _OPTIONS[name])) for name in cells if name in _OPTIONS
+    }
     options = {name: value for name, value in options.items() if value is not None}
     is_table = "density" in options
-    for name in options:
-        if is_table and name in _FOR_TRAJECTORIES:
-            raise InputError(f"column {name}: is for trajectories, but a density marks a table")
-        if not is_table and name in _FOR_TABLES:
-            raise InputError(f"column density: the cell is empty, but {name} is only for tables")
-    if is_table and options.get("method", "rhnc") not in TABLE_METHODS:
-        raise InputError("column method: is for trajectories, but a density marks a table")
+    try:
+        with speaking_to("sheet"):
+            Request("table" if is_table else "frames", options)
+    except OptionError as error:
+        raise InputError(f"column {error.name}: {error}") from error
     series = " ".join(cells.get("series", "").split())
     if is_table and len(files) > 1:
         raise InputError(f"column file: matches {len(files)} files, but a table is one")

@@ -1,42 +1,94 @@
-"""What the closed formulas and the bound both do first with a table."""
+"""A table on its way to a method: read, repaired, cut and checked, whatever the method."""
 
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
-from sqentropy.analysis.checks.identity import check_cycles, refuse_unlabelled_pairs, wrong_level
-from sqentropy.analysis.checks.options import check_positive
-from sqentropy.analysis.tabulated.repairs import within_half_box, without_spike
+from sqentropy.analysis.request import Request
+from sqentropy.analysis.result import Result
+from sqentropy.analysis.tabulated.checks import (
+    check_level,
+    check_pair_curve,
+    check_sign,
+    check_structure_curve,
+)
+from sqentropy.analysis.tabulated.identity import check_cycles, refuse_unlabelled_pairs, wrong_level
+from sqentropy.analysis.tabulated.integral import EMPTY_CORE, closed_curve
+from sqentropy.analysis.tabulated.repairs import (
+    positive,
+    within,
+    within_half_box,
+    without_spike,
+)
 from sqentropy.core.errors import InputError
+from sqentropy.core.wording import method, option
 from sqentropy.io.structure_table import StructureTable, table_from
 
 TableSource = str | os.PathLike[str] | Sequence[ArrayLike]
 
+_CLOSED_FORMULAS = {"sq": "structure_factor", "gr": "green"}
+
+
+class OpenTable:
+    """What a method gets: the `table` within the range chosen, and its closed formula's `curve`."""
+
+    def __init__(self, read: StructureTable, request: Request) -> None:
+        self.request, self.kind = request, read.kind
+        self.density, self.dim = request.density, request.dim
+        refuse_unlabelled_pairs(read, self.density, self.dim)
+        self.whole = whole = within_half_box(without_spike(read))
+        # A cutoff may have been given to leave out a spoilt end.
+        end = request.q_max or request.r_max
+        used = whole.x <= (end or whole.x[-1])
+        if (cause := wrong_level(whole)) and (used.sum() < 2 or wrong_level(whole.rows(used))):
+            raise InputError(cause)
+        self._check_request()
+        self.mended = set(request.entry.mends)
+        """The codes of the warnings to leave out. A method may add to them."""
+        self.table = shown = within(whole, request.q_min, end)
+        if self.kind == "sq" and "nonpositive_s" in self.mended:
+            shown = shown.rows(shown.y > 0)
+        elif self.kind == "sq":
+            self.table = shown = positive(shown)
+        self.curve = closed_curve(shown, self.density, self.dim)
+
+    def warnings(self, result: Result) -> Iterator[str]:
+        """Every doubt about the data."""
+        yield from self.table.warnings
+        yield from check_cycles(self.whole, self.density, self.dim)
+        yield from check_sign(self.table)
+        # A closed formula shows the cost of a cut as its tail. The others take the cut for the end.
+        cut = check_level(self.table) if self.request.entry.accurate else ()
+        yield from [*check_level(self.whole), *cut][:1]
+        if self.kind == "sq":
+            yield from check_structure_curve(self.curve)
+        else:
+            yield from check_pair_curve(self.curve, self.table.y[0] < EMPTY_CORE)
+
+    def _check_request(self) -> None:
+        request, kind = self.request, self.kind
+        if kind == "gr" and (request.q_min or request.q_max):
+            raise InputError(f"a table of g(r) has no q range: use {option('r_max')}")
+        if kind == "sq" and request.r_max:
+            raise InputError(
+                f"a table of S(q) has no r range: use {option('q_max')}, or give "
+                f"{option('kind', 'gr')}"
+            )
+        request.given.setdefault("method", _CLOSED_FORMULAS[kind])
+        if kind not in request.entry.evaluate:
+            remedy = f"give {method(_CLOSED_FORMULAS[kind])}"
+            raise request.refusal(
+                "does not take this table", lambda entry: kind in entry.evaluate, remedy
+            )
+
 
 @contextmanager
-def opened_table(
-    source: TableSource,
-    density: float,
-    dim: int,
-    kind: str | None,
-    columns: Sequence[int] | None,
-    cutoff: float | None = None,
-) -> Iterator[StructureTable]:
-    """The checked table. Any refusal while it is open starts with the name of its file."""
-    check_positive(density=0 if density is None else density)
-    if dim not in (1, 2, 3):
-        raise InputError(f"the dimension must be 1, 2 or 3, not {dim!r}")
-    table, place = table_from(source, kind, columns)
+def opened_table(source: TableSource, request: Request) -> Iterator[OpenTable]:
+    """Any refusal while the table is open starts with the name of its file."""
+    table, place = table_from(source, request.kind, request.columns)
     try:
-        refuse_unlabelled_pairs(table, density, dim)
-        table = within_half_box(without_spike(table))
-        # A cutoff may have been given to leave out a spoilt end.
-        used = table.x <= (cutoff or table.x[-1])
-        if (cause := wrong_level(table)) and (used.sum() < 2 or wrong_level(table.rows(used))):
-            raise InputError(cause)
-        yield replace(table, warnings=(*table.warnings, *check_cycles(table, density, dim)))
+        yield OpenTable(table, request)
     except InputError as error:
         raise InputError(f"{place}{error}") from error

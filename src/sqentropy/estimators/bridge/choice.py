@@ -3,6 +3,7 @@
 import numpy as np
 
 from sqentropy.core.errors import InputError
+from sqentropy.core.wording import method
 from sqentropy.estimators.bridge import hard_disks, hard_spheres
 from sqentropy.estimators.bridge.grid import Array
 from sqentropy.estimators.bridge.reference import Reference
@@ -33,7 +34,7 @@ def best_reference(edges: Array, g: Array, dim: int) -> Reference:
     if best == _STEPS:
         raise InputError(
             f"no fluid of hard cores is as ordered as this, up to a packing of {densest}, so "
-            "--method rhnc does not apply: check the density, or use `sqentropy bound`"
+            f"{method('rhnc')} does not apply: check the density, or use {method('bound')}"
         )
     below, middle, above = map(entropy, (best - 1, best, best + 1))
     shift = np.clip((above - below) / (2 * (2 * middle - below - above)), -0.5, 0.5)

@@ -7,13 +7,13 @@ import numpy as np
 from sqentropy.core.wording import Caveat
 from sqentropy.estimators.bridge.grid import Array
 from sqentropy.estimators.bridge.solution import Solution
+from sqentropy.estimators.crystals import CRYSTAL_PEAK
 
 # g(r) must hold the first shell of neighbours, which ends this many mean spacings out.
 SHORTEST_REACH = 1.5
 # The share of an ideal gas's neighbours that a core may let in, within this part of its diameter.
 _OVERLAP, _INNER = 0.05, 0.6
 _FREEZING = {2: 0.68, 3: 0.52}
-_CRYSTAL_PEAK = {2: 6.0, 3: 4.5}
 # A liquid denser than this is far too stiff to have S(0) above 1.
 _DENSE = {2: 0.55, 3: 0.38}
 _CLEAR_PEAK = 1.15
@@ -39,7 +39,7 @@ def doubts(solution: Solution, dim: int) -> Iterator[Caveat]:
         _peak(solution.q, solution.s),
         _peak(reference.q, reference.s),
     )
-    if height > _CRYSTAL_PEAK[dim]:
+    if height > CRYSTAL_PEAK[dim]:
         yield Caveat(
             "bragg_peaks",
             f"S(q) peaks at {height:.2g}, as in a crystal and in no simple liquid, so the value "

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy.special import digamma, polygamma
 
 from sqentropy.core.errors import InputError
+from sqentropy.core.wording import option
 from sqentropy.estimators.formulas.blocks import Sums
 from sqentropy.estimators.formulas.merging import merged_starts
 from sqentropy.estimators.formulas.noise import TINY, Noise
@@ -58,8 +59,8 @@ class StructureFormula:
             self._order = np.argsort(mode_q, kind="stable")
             if species > 1 and noise.values.max() * 2 * species > 1:
                 raise InputError(
-                    f"--average modes needs {2 * species} independent frames for {species} types: "
-                    "use --average shells"
+                    f"{option('average', 'modes')} needs {2 * species} independent frames for "
+                    f"{species} types: use {option('average', 'shells')}"
                 )
 
     def _binned(self, sums: Sums) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:

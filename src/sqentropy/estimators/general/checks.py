@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy.special import digamma
 
 from sqentropy.core.errors import InputError
+from sqentropy.core.wording import Caveat
 from sqentropy.estimators.compression.scans import LEVELS
 from sqentropy.estimators.inputs import allowed_ties, check_span, discrete_column
 
@@ -23,14 +24,20 @@ _COMPARED_COLUMNS = 16  # enough to tell two samples apart
 
 def gif_warnings(shape: tuple[int, ...]) -> list[str]:
     """What compression cannot tell of a table (K, D) or of configurations (K, N, d)."""
-    warnings = [
-        "compression gives only a rough entropy, often wrong by several tenths of a nat per "
-        "coordinate whatever the standard error: use it for trends, not for absolute values"
+    warnings: list[str] = [
+        Caveat(
+            "rough_method",
+            "compression gives only a rough entropy, often wrong by several tenths of a nat per "
+            "coordinate whatever the standard error: use it for trends, not for absolute values",
+        )
     ]
     if len(shape) == 3 and (shape[2] > 1 or shape[1] > LEVELS):
         warnings.append(
-            f"in more than one dimension, or with over {LEVELS} particles, compression misses "
-            "much or all of the structure, and can lose trends too: choose another method"
+            Caveat(
+                "blind_method",
+                f"in more than one dimension, or with over {LEVELS} particles, compression misses "
+                "much or all of the structure, and can lose trends too: choose another method",
+            )
         )
     return warnings
 
@@ -59,8 +66,11 @@ def _tie_warnings(size: int, ties: int, index: int, value: float) -> list[str]:
     if ties <= max(_HARMLESS_TIES, _HARMLESS_TIED_SHARE * size):
         return []
     return [
-        f"column {index + 1} is {value:.10g} in {ties} of {size} samples. Equal values are "
-        "read as rounded ones; if they are truly equal, the entropy is minus infinity"
+        Caveat(
+            "ties",
+            f"column {index + 1} is {value:.10g} in {ties} of {size} samples. Equal values are "
+            "read as rounded ones; if they are truly equal, the entropy is minus infinity",
+        )
     ]
 
 
@@ -69,9 +79,12 @@ def _serial_warnings(size: int, serial: list[float]) -> list[str]:
     if abs(serial[worst]) <= max(_HARMLESS_CORRELATION, _BEYOND_CHANCE / math.sqrt(size)):
         return []
     return [
-        f"successive rows are correlated ({serial[worst]:.2f} in column {worst + 1}). Unless the "
-        "table is merely sorted, the samples are not independent and the standard error is too "
-        "small: thin them out, and leave out any column of times or row numbers"
+        Caveat(
+            "correlated_samples",
+            f"successive rows are correlated ({serial[worst]:.2f} in column {worst + 1}). Unless "
+            "the table is merely sorted, the samples are not independent and the standard error is "
+            "too small: thin them out, and leave out any column of times or row numbers",
+        )
     ]
 
 
@@ -82,8 +95,12 @@ def repeated_row_warnings(table: NDArray) -> list[str]:
     if repeated <= _HARMLESS_REPEATED_SHARE * len(rows):
         return []
     return [
-        f"{repeated} of {len(rows)} samples repeat an earlier one. Unless rounding made them "
-        "equal, they are not independent, and the entropy and its error are too low: thin them out"
+        Caveat(
+            "repeated_samples",
+            f"{repeated} of {len(rows)} samples repeat an earlier one. Unless rounding made them "
+            "equal, they are not independent, and the entropy and its error are too low: thin them "
+            "out",
+        )
     ]
 
 
@@ -115,7 +132,10 @@ def gaussian_ceiling(table: NDArray) -> tuple[float, list[str]]:
             f"columns {named} are copies or linear combinations of each other, so the entropy is "
             "minus infinity: leave one of them out"
         )
-    nearly = f"columns {named} are nearly linearly dependent: if only rounding parts them, omit one"
+    nearly = Caveat(
+        "dependent_columns",
+        f"columns {named} are nearly linearly dependent: if only rounding parts them, omit one",
+    )
     # The mean of ln det over Gaussian samples falls short of the true value by this much.
     bias = np.sum(digamma((size - 1 - np.arange(dimension)) / 2) - math.log((size - 1) / 2))
     log_determinant = np.log(variances).sum() + 2 * np.log(spreads).sum() - bias

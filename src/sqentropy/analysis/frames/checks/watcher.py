@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.analysis.checks.frames.box import check_folding, check_gaps
-from sqentropy.analysis.checks.frames.neighbours import Neighbours
-from sqentropy.analysis.checks.frames.rounding import check_pixels
-from sqentropy.analysis.checks.frames.sites import check_bonds, check_coincidence, check_radii
-from sqentropy.analysis.checks.frames.starts import Glance, check_starts
+from sqentropy.analysis.frames.checks.box import check_folding, check_gaps
+from sqentropy.analysis.frames.checks.neighbours import Neighbours
+from sqentropy.analysis.frames.checks.rounding import check_pixels
+from sqentropy.analysis.frames.checks.sites import check_bonds, check_coincidence, check_radii
+from sqentropy.analysis.frames.checks.starts import Glance, check_starts
 from sqentropy.core.frames import Batch
 
 # The first frames are all looked at, and later ones ever more rarely.

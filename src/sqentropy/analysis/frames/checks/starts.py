@@ -7,6 +7,8 @@ from itertools import takewhile
 import numpy as np
 from numpy.typing import NDArray
 
+from sqentropy.core.wording import Caveat, option
+
 # Kolmogorov and Smirnov's distance passes this, over the root of the sample size, once in 10^6.
 _CRITICAL = 2.7
 _LEAST_DISTANCE = 0.2
@@ -37,10 +39,11 @@ def check_starts(glances: Sequence[Glance]) -> str | None:
         named[0] += f" to frame {leading[-1].number}"
     advice = "drop the start of each file"
     if not restarts:
-        advice = f"start later, with --frames {leading[-1].number + 1}: or more"
-    return (
+        advice = f"start later, with {option('frames', f'{leading[-1].number + 1}:')} or more"
+    return Caveat(
+        "odd_start",
         f"{', '.join(named)}: the distances between neighbours are unlike those of later frames, "
-        f"as in a start from a lattice or at random. This distorts the result: {advice}"
+        f"as in a start from a lattice or at random. This distorts the result: {advice}",
     )
 
 

@@ -7,13 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import digamma, gammainccinv
 
-from sqentropy.analysis.checks.messages import STEALTHY_MODES, STEALTHY_S, bragg_peaks, stealthy
 from sqentropy.analysis.frames.speckle import Noise, Speckle
 from sqentropy.analysis.frames.spectrum import Spectrum
+from sqentropy.analysis.messages import STEALTHY_MODES, STEALTHY_S, bragg_peaks, stealthy
+from sqentropy.core.wording import Caveat, method, option
+from sqentropy.estimators.crystals import CRYSTAL_PEAK
 
-# A peak is no liquid's if it passes the first height, and the second even allowing for speckle.
-_CRYSTAL_PEAK = 10.0
-_LIQUID_PEAK = 4.0
 _FALSE_ALARMS = 1e-3
 _BLOCKS_FOR_DRIFT = 16
 _PATCHES_PER_AXIS = 8
@@ -25,16 +24,22 @@ _SIGNIFICANT = 4.0  # standard errors
 def check_drift(blocks: int, correlation: float) -> Iterator[str]:
     if blocks >= _BLOCKS_FOR_DRIFT and correlation > blocks / 5:
         yield (
-            "the structure drifts, or the run is not much longer than its correlation time, so "
-            "the error may be too small: leave out the equilibration with --frames"
+            Caveat(
+                "drift",
+                "the structure drifts, or the run is not much longer than its correlation time, so "
+                f"the error may be too small: leave out the equilibration with {option('frames')}",
+            )
         )
 
 
 def check_presence(spectrum: Spectrum, frames: int) -> Iterator[str]:
     if absent := frames - min(speckle.frames for speckle in spectrum.speckles):
         yield (
-            f"a type is absent from {absent} of the {frames} frames, so its sampling bias is not "
-            "fully corrected and the value is too low"
+            Caveat(
+                "absent_type",
+                f"a type is absent from {absent} of the {frames} frames, so its sampling bias is "
+                "not fully corrected and the value is too low",
+            )
         )
 
 
@@ -47,16 +52,18 @@ def check_modes(spectrum: Spectrum, noise: Noise, spacing: float) -> Iterator[st
     for speckle in spectrum.plentiful:
         s, n = speckle.mean, speckle.particles / speckle.frames
         speckle_peak = gammainccinv(1 / noise.values, _FALSE_ALARMS / n) * noise.values
-        tall = s > np.maximum(_CRYSTAL_PEAK, _LIQUID_PEAK * speckle_peak)[noise.band(q)]
+        # A single mode gets twice the room of a shell's mean, or more if speckle needs it.
+        tall = s > CRYSTAL_PEAK[speckle.modes.dim] * np.maximum(2, speckle_peak)[noise.band(q)]
         if (tall & ~is_long).any():
             peak = np.argmax(s * (tall & ~is_long))
             found["bragg"] = bragg_peaks(q[peak], s[peak])
         if (tall & is_long).any():
             peak = np.argmax(s * (tall & is_long))
-            found["uneven"] = (
+            found["uneven"] = Caveat(
+                "uneven",
                 f"the particles fill the box unevenly (S = {s[peak]:.3g} at q = {q[peak]:.3g}), "
-                "and the formula assumes a uniform system: look for clusters, an interface, "
-                "empty space or a wrong box"
+                "and every method assumes a uniform system: look for clusters, an interface, "
+                "empty space or a wrong box",
             )
         empty = s < STEALTHY_S
         by_chance = STEALTHY_S * len(q) * noise.values.max()
@@ -65,8 +72,10 @@ def check_modes(spectrum: Spectrum, noise: Noise, spacing: float) -> Iterator[st
     yield from found.values()
 
 
-def check_isotropy(spectrum: Spectrum, noise: Noise, entropy: float) -> Iterator[str]:
-    """Whether averaging over shells has hidden much of the order."""
+def check_isotropy(
+    spectrum: Spectrum, noise: Noise, entropy: float, by_shells: bool = True
+) -> Iterator[str]:
+    """Whether averaging over directions, `by_shells` or otherwise, hides much of the order."""
     q = spectrum.first_modes.q
     if spectrum.first_modes.dim == 1 or not spectrum.plentiful:
         return
@@ -76,9 +85,13 @@ def check_isotropy(spectrum: Spectrum, noise: Noise, entropy: float) -> Iterator
     hidden, variance = np.sum(parts, axis=0)
     error = _SIGNIFICANT * math.sqrt(variance) / particles
     if -hidden / particles > max(error, _ANISOTROPY_SHARE * abs(entropy), _NEGLIGIBLE):
-        yield (
-            f"S(q) is anisotropic, and averaging it over shells hides an entropy of "
-            f"{hidden / particles:.2g} or more: with many frames, use --average modes"
+        advice = f"use {option('average', 'modes')}"
+        if not by_shells:
+            advice += f" with {method('structure_factor')}, as this method may miss it"
+        yield Caveat(
+            "anisotropic",
+            "S(q) is anisotropic, and averaging it over shells hides an entropy of "
+            f"{hidden / particles:.2g} or more: with many frames, {advice}",
         )
 
 

@@ -5,25 +5,25 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.analysis.checks.messages import (
+from sqentropy.analysis.curve import Curve
+from sqentropy.analysis.messages import (
     CHECK_DENSITY,
     STEALTHY_MODES,
     STEALTHY_S,
     bragg_peaks,
-    not_converged,
     stealthy,
 )
-from sqentropy.analysis.curve import Curve
-from sqentropy.analysis.tail import Tail, estimate_tail
+from sqentropy.analysis.tabulated.integral import EMPTY_CORE
 from sqentropy.core.boxes import ball_volume
+from sqentropy.core.wording import Caveat, option
+from sqentropy.estimators.crystals import CRYSTAL_PEAK
 from sqentropy.io.structure_table import StructureTable
 
 _LEVEL_TOLERANCE = 0.008
 _GAP_SHARE = 0.01
 _NOISE_SHARE = 0.02
 _UPTURN = 3.0
-# A liquid's first peak is under 5 or so, and at least a twentieth of its position wide.
-_CRYSTAL_HEIGHT = 8.0
+# A liquid's first peak is at least a twentieth of its position wide.
 _CRYSTAL_WIDTH = 0.03
 # In a liquid, the first peak's q is about 7 over the mean spacing, and its r about that spacing.
 _LEAST_PEAK_Q = 2.0
@@ -42,39 +42,52 @@ def check_level(table: StructureTable) -> Iterator[str]:
     if abs(level - 1) > _LEVEL_TOLERANCE:
         name = "S(q)" if table.kind == "sq" else "g(r)"
         yield (
-            f"the tail of {name} lies at {level:.3f}, not 1, so the integral grows with its range: "
-            "check the normalisation"
+            Caveat(
+                "level_of_s" if table.kind == "sq" else "level_of_g",
+                f"the tail of {name} lies at {level:.3f}, not 1, so the entropy depends on its "
+                "range: check the normalisation",
+            )
         )
 
 
-def check_structure_curve(curve: Curve, tail: Tail) -> Iterator[str]:
+def check_sign(table: StructureTable) -> Iterator[str]:
+    if table.kind == "gr" and (least := table.y.min()) < -EMPTY_CORE:
+        yield Caveat(
+            "negative_g", f"g(r) is negative in places, down to {least:.3g}: read as 0 there"
+        )
+
+
+def check_structure_curve(curve: Curve) -> Iterator[str]:
     q, s = curve.grid, curve.values[:, 0, 0]
     modes_below = ball_volume(q[0] / (2 * np.pi), curve.dim) / (2 * curve.density)
     gap = modes_below * (np.log(s[0]) - s[0] + 1)
     if -gap > _GAP_SHARE * abs(curve.terms.sum()):
         yield (
-            f"low q is missing: the gap below q = {q[0]:.3g} is left out, and would add about "
-            f"{gap:.2g} if S stayed at {s[0]:.3g}"
+            Caveat(
+                "low_q_missing",
+                f"low q is missing: the gap below q = {q[0]:.3g} is left out, and would add about "
+                f"{gap:.2g} if S stayed at {s[0]:.3g}",
+            )
         )
     upturn = curve.terms[np.minimum.accumulate(s) > 1].sum()
     if s[0] > _UPTURN and s.min() < 1 and -upturn > _NOISE_SHARE * abs(curve.terms.sum()):
         yield (
-            f"S rises to {s[0]:.3g} at small q, which adds {upturn:.2g}: if that is forward "
-            "scattering, or the shape of the sample, cut it off with --q-min"
+            Caveat(
+                "forward_scattering",
+                f"S rises to {s[0]:.3g} at small q, which adds {upturn:.2g}: if that is forward "
+                f"scattering, or the shape of the sample, cut it off with {option('q_min')}",
+            )
         )
-    if not tail.converged:
-        advice = "the range is too short, or noise or a wrong level dominates its end"
-        yield not_converged("q_max", q[-1], tail.value, advice)
     if curve.errors is not None:
         yield from _check_noise(curve, (curve.errors[:, 0, 0] / s) ** 2)
     if curve.weights[s < STEALTHY_S].sum() > STEALTHY_MODES:
         yield stealthy(q[s < STEALTHY_S][-1])
     peak = _main_peak(curve)
-    if peak and (s[peak] > _CRYSTAL_HEIGHT or (s[peak] > 2 and _is_narrow(curve, peak))):
+    if peak and (s[peak] > CRYSTAL_PEAK[curve.dim] or (s[peak] > 2 and _is_narrow(curve, peak))):
         yield bragg_peaks(q[peak], s[peak])
     if peak and s[:peak].min() < 0.7 and q[peak] * curve.spacing < _LEAST_PEAK_Q:
         sign = _about_density(f"the density looks too high for a first peak at q = {q[peak]:.3g}")
-        yield f"{sign}, and that q is 2π over a wavelength"
+        yield Caveat(sign.code, f"{sign}, and that q is 2π over a wavelength")
     if (lowest := _least_smoothed_transform(curve)) < -1:
         yield _about_density(f"the density is too low for this S(q), as g(0) would be {lowest:.3g}")
 
@@ -83,10 +96,10 @@ def check_pair_curve(curve: Curve, has_core: bool) -> Iterator[str]:
     r, g = curve.grid, curve.values[:, 0, 0]
     pairs_below = ball_volume(r[0], curve.dim) * curve.density / 2
     if not has_core and pairs_below > _GAP_SHARE * abs(curve.terms.sum()) and r[0] > r[1] - r[0]:
-        yield f"small r is missing: the table starts at r = {r[0]:.3g}, where g is {g[0]:.3g}"
-    tail = estimate_tail(r, curve.terms, r[-1])
-    if not tail.converged:
-        yield not_converged("r_max", r[-1], tail.value, "g(r) has not settled at 1")
+        yield Caveat(
+            "small_r_missing",
+            f"small r is missing: the table starts at r = {r[0]:.3g}, where g is {g[0]:.3g}",
+        )
     if curve.errors is not None:
         yield from _check_noise(curve, curve.errors[:, 0, 0] ** 2 / np.where(g > 0, g, np.inf))
     peak = _main_peak(curve)
@@ -103,11 +116,14 @@ def check_pair_curve(curve: Curve, has_core: bool) -> Iterator[str]:
 def _check_noise(curve: Curve, curvature_times_variance: NDArray[np.float64]) -> Iterator[str]:
     bias = curve.weights @ curvature_times_variance / 2
     if bias > _NOISE_SHARE * abs(curve.terms.sum()):
-        yield f"noise as large as the stated errors would lower the entropy by {bias:.2g}"
+        yield Caveat(
+            "noisy_table",
+            f"noise as large as the stated errors would lower the entropy by {bias:.2g}",
+        )
 
 
-def _about_density(sign: str) -> str:
-    return f"{sign}: {CHECK_DENSITY}"
+def _about_density(sign: str) -> Caveat:
+    return Caveat("wrong_density", f"{sign}: {CHECK_DENSITY}")
 
 
 def _main_peak(curve: Curve) -> int:

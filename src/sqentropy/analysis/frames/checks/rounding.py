@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqentropy.core.frames import Batch
+from sqentropy.core.wording import Caveat
 
 _FEWEST_VALUES = 12
 _MOST_POINTS = 200_000
@@ -37,9 +38,10 @@ def check_pixels(points: NDArray[np.float64], n: int, spacing: float) -> str | N
         sign, step = "the positions favour one place within each pixel", 1.0
     else:
         return None
-    return (
+    return Caveat(
+        "rounded_positions",
         f"{sign}. That is {step / spacing:.0%} of their mean spacing: it blurs true order, and "
-        f"adds false order near q = {2 * np.pi / step:.3g}. Locate the particles more finely"
+        f"adds false order near q = {2 * np.pi / step:.3g}. Locate the particles more finely",
     )
 
 

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import bdtrc
 
-from sqentropy.analysis.checks.frames.neighbours import Neighbours
+from sqentropy.analysis.frames.checks.neighbours import Neighbours
 from sqentropy.core.frames import Batch
+from sqentropy.core.wording import Caveat, option
 
-_CHOOSE = "keep one site of each molecule with --select, or take --centres"
 _LONGEST_BOND = 0.8  # mean spacings; the neighbours in diamond are 0.87 apart
 _MOST_BONDS, _FEWEST_BONDS = 4, 0.04  # per particle
 _CONTRAST = 8
@@ -20,13 +20,20 @@ _SHELLS = ((1 / 1.1, 1.21), (0.0, 2.0))
 _RADIUS_SPREAD = 0.02
 
 
+def _choose() -> str:
+    return f"keep one site of each molecule with {option('select')}, or take {option('centres')}"
+
+
 def check_coincidence(batch: Batch) -> Iterator[str]:
     points = batch.positions[0]
     if repeats := len(points) - len(np.unique(points, axis=0)):
         yield (
-            f"{repeats} particles of the first frame lie exactly on others, which makes the "
-            "formula diverge: look for repeated rows, merged frames or rounded positions, or "
-            f"{_CHOOSE}"
+            Caveat(
+                "coincident",
+                f"{repeats} particles of the first frame lie exactly on others, which makes the "
+                "entropy diverge: look for repeated rows, merged frames or rounded positions, or "
+                f"{_choose()}",
+            )
         )
 
 
@@ -37,7 +44,7 @@ def check_bonds(frame: Neighbours, molecules: NDArray[np.float64] | None) -> str
         sign = f"many particles are bonded or nearly coincide, within {length:.2g} of each other"
     else:
         return None
-    return f"{sign}, and the bonds swamp the entropy of the fluid: {_CHOOSE}"
+    return Caveat("bonded", f"{sign}, and the bonds swamp the entropy of the fluid: {_choose()}")
 
 
 def _hold_together(frame: Neighbours, molecules: NDArray[np.float64]) -> bool:
@@ -92,7 +99,8 @@ def check_radii(batch: Batch, by_type: bool) -> str | None:
     if spread <= _RADIUS_SPREAD:
         return None
     advice = "sort them into types by size, and give" if within_types > _RADIUS_SPREAD else "give"
-    return (
+    return Caveat(
+        "polydisperse",
         f"the radii spread by {spread:.0%}, but the particles were taken as alike, which hides "
-        f"order and puts the entropy too high: {advice} --by-type"
+        f"order and puts the entropy too high: {advice} {option('by_type', True)}",
     )

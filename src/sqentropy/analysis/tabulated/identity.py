@@ -6,6 +6,7 @@ import numpy as np
 
 from sqentropy.core.boxes import ball_volume
 from sqentropy.core.errors import InputError
+from sqentropy.core.wording import Caveat
 from sqentropy.io.structure_table import ASK_KIND, StructureTable
 
 _FARTHEST_LEVEL = 1.5
@@ -61,6 +62,10 @@ def check_cycles(table: StructureTable, density: float, dim: int) -> Iterator[st
     depth = max(np.trapezoid(shells * (1 - s) * np.exp(-((q / w) ** 2)), q) for w in widths)
     if 0.6 < depth < 1.6:
         yield (
-            "the wavenumbers look like cycles (1/wavelength) rather than radians, which puts the "
-            f"result {(2 * np.pi) ** dim:.0f} times too close to 0: if so, multiply them by 2π"
+            Caveat(
+                "cycles",
+                "the wavenumbers look like cycles (1/wavelength) rather than radians, which puts "
+                f"the result {(2 * np.pi) ** dim:.0f} times too close to 0: if so, multiply them "
+                "by 2π",
+            )
         )

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from sqentropy.analysis.frames.checks import check_drift, check_modes
-from sqentropy.analysis.frames.survey import Survey
-from sqentropy.analysis.result import BridgeResult
-from sqentropy.analysis.rhnc.checks import check_reach, not_covered
+from sqentropy.analysis.frames.checks.modes import check_drift
+from sqentropy.analysis.frames.opening import OpenFrames
+from sqentropy.analysis.rhnc.checks import check_particles, check_reach, not_covered
 from sqentropy.analysis.rhnc.outcome import bridge_result
+from sqentropy.analysis.rhnc.result import BridgeResult
 from sqentropy.estimators.bridge.grid import Array
 from sqentropy.estimators.bridge.solution import REACH, Solution, from_pairs
 from sqentropy.estimators.formulas.blocks import Sums
@@ -23,7 +23,8 @@ _CONTACT = 0.8  # g just outside a hard core is at least this
 _NARROW = 0.02  # mean spacings
 
 
-def rhnc_of_frames(survey: Survey) -> BridgeResult:
+def rhnc_of_frames(opened: OpenFrames) -> BridgeResult:
+    survey = opened.survey
     assert survey.pairs
     total, noise, dim = (
         survey.blocks.total(),
@@ -49,8 +50,8 @@ def rhnc_of_frames(survey: Survey) -> BridgeResult:
         long = survey.blocks.joined_into(_LONG_BLOCKS)
         stderr = max(stderr, long.error(lambda sums: formula.terms(sums).terms.sum()).stderr)
     warnings = [
+        *check_particles(opened.pooled, opened.trajectory.stands_for_molecules),
         *check_drift(len(survey.blocks), reading.correlation),
-        *check_modes(survey.spectrum, noise, spacing),
     ]
     return bridge_result(
         solution,

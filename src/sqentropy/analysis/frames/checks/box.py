@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from sqentropy.analysis.checks.frames.neighbours import Neighbours
+from sqentropy.analysis.frames.checks.neighbours import Neighbours
 from sqentropy.core.boxes import ball_volume
+from sqentropy.core.wording import Caveat, option
 
 _CHANCE = 1e-6
 # No periodic packing keeps all its particles this many mean spacings apart.
@@ -43,10 +44,11 @@ def check_folding(frame: Neighbours, number: int) -> str | None:
     share = direct / max(pairs, direct + 1)
     if folded * math.log1p(-share) > math.log(_CHANCE):
         return None
-    return (
+    return Caveat(
+        "wrong_box",
         f"the box does not fit the positions, so the result is wrong: in frame {number} no two "
         f"particles lie within {closest:.3g}, but many do once they are wrapped into the box. "
-        "Check --box, its unit, and whether the system is periodic"
+        f"Check {option('box')}, its unit, and whether the system is periodic",
     )
 
 
@@ -63,10 +65,11 @@ def check_gaps(fractions: NDArray[np.float64], cell: NDArray[np.float64], n: int
         # In an exponential tail these are independent, and alike.
         first, *others = -np.diff(gaps[: rivals + 2]) * np.arange(1, rivals + 2)
         if first > sum(others) * (_CHANCE ** (-1 / rivals) - 1) and gaps[0] > 1.5 * gaps[1]:
-            return (
+            return Caveat(
+                "empty_gap",
                 f"an empty gap crosses the box, taking {gaps[0]:.1%} of its edge {axis + 1} "
                 f"(of length {np.linalg.norm(cell[axis]):.4g}), so the particles are not one "
                 "uniform fluid at this density: check the box, and look for walls or a surface. "
-                "For a single layer, give --dim 2"
+                f"For a single layer, give {option('dim', 2)}",
             )
     return None

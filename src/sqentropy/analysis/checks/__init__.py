@@ -1,1 +1,0 @@
-"""Refusals of bad options, and warnings about doubtful data."""

@@ -1,1 +1,0 @@
-"""Signs in the positions themselves that frames are not one uniform fluid in the right box."""

@@ -1,0 +1,1 @@
+"""Signs that frames are not one uniform fluid in the right box."""
