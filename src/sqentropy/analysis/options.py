@@ -1,7 +1,7 @@
 """The table of options, which feeds the command line, the Python functions and sample sheets."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any
 
@@ -39,6 +39,8 @@ class Option:
     """Refuses a bad value, and returns the one that the analysis gets."""
     needs: tuple[str, ...] = ()
     """Options without which it has no effect, and is refused."""
+    excludes: Mapping[str, str] = field(default_factory=dict)
+    """Options that it cannot go with, each with the reason."""
     step: str | None = None
     """A "module:function" that runs if the option is given. It gets the opened data before the
     method does, and returns a function that takes the method's result to the final one."""

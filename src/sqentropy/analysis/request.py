@@ -38,6 +38,11 @@ class Request:
             for needed in self._rows[name].needs:
                 if needed not in self.given:
                     raise OptionError(f"{option(name)} needs {option(needed)}", name)
+            for other, reason in self._rows[name].excludes.items():
+                if other in self.given:
+                    raise OptionError(
+                        f"{option(name)} cannot go with {option(other)}: {reason}", name
+                    )
             if not self._takes(self.method or "structure_factor", name):
                 raise OptionError(str(self.refusal(f"does not take {option(name)}")), name)
         if self.dim:
