@@ -3,9 +3,12 @@
 This shares no code with the estimators that it tests. Lengths are in the potential's own unit.
 """
 
+import math
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
 from sqentropy.core.jit import kernel
@@ -18,6 +21,17 @@ returns shape (types, types, distances)."""
 
 _BINS = 1 << 14  # of the squared distance
 _HIGHEST = 1e30  # so high that even the weakest coupling of the integration feels it
+_BLOCKS = 20
+
+
+class Integral(NamedTuple):
+    entropy: float
+    """Of these N particles, in their periodic box."""
+    noise: float
+    quadrature: float
+    """The error of the integration rule."""
+    to_bulk: float
+    """What to add for infinite N."""
 
 
 class Fluid:
@@ -58,18 +72,52 @@ class Fluid:
         return self._run(count, sweeps_apart, 1)[0][..., : self.dim] * self.length
 
     def entropy(self, sweeps: int, nodes: int = 12, power: int = 4) -> float:
-        """U - F per particle. F is the integral of U over the coupling, which is t^power."""
-        places, weights = np.polynomial.legendre.leggauss(nodes)
-        places = (places + 1) / 2
-        energies = []
-        for coupling in [*places**power, 1]:  # rising, so that the lattice melts first
-            self.relax(sweeps // 4, coupling)
-            energies.append(self._run(sweeps, 1, coupling)[1].mean() / self.n)
-        return float(energies[-1] - weights / 2 @ (power * places ** (power - 1) * energies[:-1]))
+        return self.integrate(sweeps, nodes, power).entropy
+
+    def integrate(self, sweeps: int, nodes: int = 12, power: int = 4) -> Integral:
+        """U - F per particle. F is the integral of U over the coupling, which is t^power.
+
+        Hard cores stay hard at any coupling, so their own entropy is left out.
+        """
+        roots, weights = legendre.leggauss(nodes)
+        places, means = (roots + 1) / 2, []
+        for coupling in places**power:  # rising, so that the lattice melts first
+            self.relax(sweeps // 5, coupling)
+            means.append(_mean(self._run(sweeps, 1, coupling)[1] / self.n))
+        integrand, noise = np.transpose(means) * power * places ** (power - 1)
+        self.relax(sweeps // 5)
+        # The energy at full coupling counts as much as all the nodes, and changes most slowly.
+        frames, energies, _ = self._run(sweeps * nodes // 20, 10, 1)
+        energy, error = _mean(energies / self.n)
+        # The rule is exact to degree 2 nodes - 1. Its error is taken as the coefficient of that
+        # degree, if they go on falling as they do up to the last that the nodes show.
+        series = np.abs(legendre.legfit(roots, integrand, nodes - 1))
+        quadrature = series[-2:].mean() ** 2 / series[:2].mean()
+        size = _log_compressibility(frames[..., : self.dim], energies)
+        return Integral(
+            energy - float(weights @ integrand) / 2,
+            math.hypot(error, *weights * noise / 2),
+            float(quadrature),
+            size / (2 * self.n),
+        )
 
     def _run(self, count: int, apart: int, coupling: float) -> tuple[Array, Array, float]:
         options = (self._scale, coupling, self._step, self.dim, count, apart, self._rng)
         return _metropolis(self._columns, self._table, self._starts, *options)
+
+
+def _mean(series: Array) -> tuple[float, float]:
+    blocks = [block.mean() for block in np.array_split(series, _BLOCKS)]
+    return float(series.mean()), float(np.std(blocks, ddof=1) / math.sqrt(_BLOCKS))
+
+
+def _log_compressibility(fractions: Array, energies: Array) -> float:
+    """ln S(0) less its derivative by the coupling, from the longest waves in the box.
+
+    A closed box has -ln S(0) / 2 more in its ln Z than N particles of the bulk have.
+    """
+    s = np.mean(np.abs(np.exp(2j * np.pi * fractions).sum(axis=1)) ** 2, axis=1)
+    return float(np.log(s.mean() / fractions.shape[1]) + np.cov(s, energies)[0, 1] / s.mean())
 
 
 @kernel
