@@ -15,7 +15,7 @@ def real_data():
     """The folder of public input files, which is not part of the repository."""
     folder = os.environ.get("SQENTROPY_DATA")
     if not folder or not Path(folder).is_dir():
-        pytest.skip("SQENTROPY_DATA does not name a folder of real input files")
+        pytest.skip("SQENTROPY_DATA does not name a folder of real input files: see public-data.md")
     return Path(folder)
 
 

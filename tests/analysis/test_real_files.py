@@ -1,4 +1,4 @@
-"""Public files, against the values that a separate implementation gives for them."""
+"""Public files. The values are a separate implementation's, except where a test says otherwise."""
 
 import pytest
 
@@ -72,10 +72,12 @@ def test_trajectories(real_data, name, q_max, by_type, expected):
     ],
 )
 def test_simulators_files(real_data, monkeypatch, name, options, expected):
+    """These five values are sqentropy's own, on the frames as MDAnalysis, chemfiles and ASE convert
+    them. So they check the readers, and not the formula."""
     monkeypatch.chdir(real_data)
     result = trajectory_entropy(name, **options)
     assert result.excess_entropy == pytest.approx(expected, abs=0.002)
-    assert all("not converged" in warning for warning in result.warnings)
+    assert set(result.warning_codes) <= {"not_converged"}
 
 
 def test_all_the_atoms_of_water_and_the_start_of_a_melt_are_warned_of(real_data):
