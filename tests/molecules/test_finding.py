@@ -44,7 +44,7 @@ def worst_misplacement(found, batch):
 
 # The symmetry numbers are those of the point groups.
 KNOWN = [
-    ("N2", 2, 1, True), ("CO", 1, 2, True), ("CO2", 2, 2, True), ("N2O", 1, 3, True),
+    ("F2", 2, 1, True), ("CO", 1, 2, True), ("CO2", 2, 2, True), ("N2O", 1, 3, True),
     ("C2H2", 2, 2, True), ("H2O", 2, 2, False), ("O3", 2, 2, False), ("NH3", 3, 2, False),
     ("BF3", 6, 2, False), ("CH4", 12, 2, False), ("C2H4", 4, 2, False), ("C2H6", 6, 2, False),
     ("CH3CN", 3, 4, False), ("CH3OH", 1, 5, False), ("H2O2", 2, 2, False),
@@ -294,3 +294,15 @@ def test_water_from_gromacs(real_data):
     bonds = body.sites[:2] - body.sites[2]
     assert np.linalg.norm(bonds, axis=1) == pytest.approx(0.1, rel=1e-3)
     assert bonds[0] @ bonds[1] == pytest.approx(-0.01 / 3, rel=1e-2)
+
+
+def test_sites_may_coincide():
+    rod = [1, 2, 3], [[0, 0, 0], [0, 0, 0], [0, 0, 1]]
+    found = found_in(liquid([(*rod, 8)]))
+    assert (found.bodies[0].is_linear, found.warnings) == (True, ())
+
+
+def test_a_body_with_all_its_mass_at_its_centre_keeps_its_shape():
+    frames = liquid([(["R", "A", "A"], [[0, 0, 0], [0, 0, 1], [0, 0, -1]], 8)])
+    found = found_in([replace(f, masses=np.tile([2.0, 0, 0], 8)) for f in frames])
+    assert (len(found.bodies[0].sites), found.bodies[0].symmetry_number) == (3, 2)

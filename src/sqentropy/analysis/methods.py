@@ -27,6 +27,8 @@ class Method:
     most_types: int = 8
     finds_types: bool = False
     """Whether it tells types apart unasked, where there are at most `most_types`."""
+    finds_molecules: bool = False
+    """Whether it takes molecules as rigid bodies unasked."""
     mends: tuple[str, ...] = ()
     """The codes of warnings about the data that do it no harm."""
     accurate: bool = False

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 from sqentropy.analysis.methods import Data, methods
 from sqentropy.core.errors import InputError
-from sqentropy.core.frames import frame_range
+from sqentropy.core.frames import METRES, frame_range
 from sqentropy.core.wording import option
 from sqentropy.estimators.catalog import ESTIMATORS
 from sqentropy.estimators.maxent.effort import EFFORTS
@@ -80,6 +82,29 @@ def _frames(value: Any) -> Any:
     return frame_range(value) if isinstance(value, str) else value
 
 
+def _masses(value: Any) -> float | dict[str, float]:
+    """One number, or one for each type from a mapping or from words such as Cu=63.5."""
+    refusal = InputError(
+        f"must be one positive number, or TYPE=M once for each type, not {value!r}"
+    )
+    try:
+        if isinstance(value, Mapping):
+            pairs = list(value.items())
+        else:
+            words = value.split() if isinstance(value, str) else np.atleast_1d(value).tolist()
+            pairs = [str(word).rpartition("=")[::2] for word in words]
+        masses = {str(name): float(mass) for name, mass in pairs}
+        if len(pairs) == 1 and "" in masses:
+            return positive(masses[""])
+        # A virtual site weighs nothing.
+        masses = {name: mass and positive(mass) for name, mass in masses.items() if name}
+    except (TypeError, ValueError) as error:
+        raise refusal from error
+    if not 0 < len(masses) == len(pairs):
+        raise refusal
+    return masses
+
+
 _WHICH = "rhnc gives a simple liquid's true entropy"
 
 # fmt: off
@@ -103,6 +128,13 @@ OPTIONS = [
     Option("effort", BOTH, str, "how long the Monte Carlo model runs; more tightens the result",
            default="full", choices=lambda: tuple(EFFORTS)),
     Option("seed", BOTH, int, "of the Monte Carlo runs", "S", default=0, clean=_whole_from(0)),
+    Option("temperature", BOTH, float, "in kelvin: also give the absolute entropy, in 3D", "K",
+           clean=positive, step="absolute.step:with_absolute_entropy"),
+    Option("mass", BOTH, str, "for the absolute entropy, in daltons: one for every atom, or TYPE=M "
+           "for each type; by default from the file or its elements", "M", many=True,
+           clean=_masses, needs=("temperature",)),
+    Option("length_unit", BOTH, str, "for the absolute entropy; by default the format's",
+           choices=tuple(METRES), needs=("temperature",)),
     Option("progress", BOTH, None, "show progress bars on a terminal", default=True),
 
     Option("density", TABLE, float, "the number density of a table's sample, in the length unit of "

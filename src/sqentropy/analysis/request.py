@@ -58,6 +58,10 @@ class Request:
         return methods()[self.method]
 
     @property
+    def takes_molecules(self) -> bool:
+        return self.entry.finds_molecules or "molecules" in self.given
+
+    @property
     def reading(self) -> dict[str, Any]:
         """The options given that say how to read the data."""
         return {name: v for name, v in self.given.items() if self._rows[name].group != ANALYSIS}

@@ -27,6 +27,12 @@ class Result:
     q_max: float | None = None
     r_max: float | None = None
     species: dict[str, float] | None = None
+    temperature: float | None = None
+    absolute_entropy: float | None = None
+    """In k_B per particle or molecule, if `temperature` was given. It has the same errors."""
+    absolute_parts: dict[str, float] | None = None
+    """Its terms: translation, mixing, rotation and excess."""
+    absolute_words: tuple[str, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = ()
     warning_codes: tuple[str, ...] = ()
 
@@ -57,6 +63,9 @@ class Result:
             shares = (f"{name!a} {share:.1%}" for name, share in self.species.items())
             yield f"It is relative to an ideal mixture of the types {', '.join(shares)}."
         yield from filter(None, self._account())
+        if self.absolute_words:
+            yield f"{self.absolute_words[0]} ({self._claim()})"
+            yield from self.absolute_words[1:]
 
     def plot(self, path: str | Path) -> None:
         """Draw the structure behind the result, as PNG, PDF or SVG."""

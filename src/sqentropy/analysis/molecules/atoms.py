@@ -30,6 +30,8 @@ class Atoms:
     molecule_names: Text
     masses: Array | None
     has_mass: NDArray[np.bool_]
+    carried: NDArray[np.bool_]
+    """Whether it is a part of a rigid body whose mass a central particle holds."""
 
 
 def atoms_of(frame: Batch) -> Atoms:
@@ -37,9 +39,8 @@ def atoms_of(frame: Batch) -> Atoms:
     names = blank if frame.types is None else as_text(frame.types)
     masses, elements = masses_of(frame), elements_of(frame)
     weights = np.ones(len(blank)) if masses.values is None else masses.values
-    has_mass = weights > _MASSLESS * weights.max()
-    if sites.carried is not None:
-        has_mass &= ~sites.carried
+    carried = np.zeros(len(blank), bool) if sites.carried is None else sites.carried
+    has_mass = (weights > _MASSLESS * weights.max()) & ~carried
     if elements is None:
         elements = _elements_by_mass(weights) if masses.in_daltons else blank
     elements = np.where(elements == VIRTUAL, "", elements)
@@ -56,6 +57,7 @@ def atoms_of(frame: Batch) -> Atoms:
         blank if sites.molecule_names is None else as_text(sites.molecule_names),
         None if masses.values is None else weights * has_mass,
         has_mass,
+        carried,
     )
 
 
@@ -68,7 +70,7 @@ def _elements_by_mass(masses: Array) -> Text:
 
 def same_atoms(batch: Batch, other: Batch) -> bool:
     """Whether each row stands for the same atom in both."""
-    first, second = ({"types": b.types, **b.sites.known()} for b in (batch, other))
+    first, second = ({"types": np.asarray(b.types), **b.sites.known()} for b in (batch, other))
     return (
         batch.positions.shape[1] == other.positions.shape[1]
         and first.keys() == second.keys()

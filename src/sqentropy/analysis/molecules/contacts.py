@@ -10,6 +10,7 @@ from ase.data import atomic_numbers, covalent_radii
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from sqentropy.analysis.molecules.families import MAX_ATOMS
 from sqentropy.analysis.molecules.superposition import Array, Indices
 from sqentropy.core.boxes import box_widths, reduced_cell
 from sqentropy.core.frames import Batch
@@ -51,6 +52,7 @@ class Contacts:
         if not is_covalent.any():
             return np.zeros((0, 2), np.intp), 0
         radii = np.array([covalent_radii[atomic_numbers.get(name, 0)] for name in names])
+        radii[names == "F"] += 0.1  # the bond in F2 is far longer than two radii
         reach = radii[may_bond].max() + radii[is_covalent].max() + _SLACK + _EDGE
         pairs, distances = _close_pairs(frame, atoms, reach / self.angstroms)
         distances *= self.angstroms
@@ -91,7 +93,7 @@ def _makes_molecules(
     for frame, names in zip(frames, elements, strict=True):
         bonds, at_edge = rule.bonds(frame, names)
         sizes = np.bincount(bonded_groups(bonds, len(names)))
-        in_network = sizes[sizes > max(12, len(names) / 4)].sum()
+        in_network = sizes[sizes > max(MAX_ATOMS, len(names) / 4)].sum()
         if not len(bonds) or in_network > sizes[sizes > 1].sum() / 2:
             return False
         found.append({tuple(pair) for pair in bonds.tolist()})

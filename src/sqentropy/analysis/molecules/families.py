@@ -11,6 +11,8 @@ from sqentropy.core.boxes import reduced_cell
 from sqentropy.core.frames import Batch, Sites
 from sqentropy.io.whole import Molecules
 
+MAX_ATOMS = 12
+
 Key = tuple[str, tuple[str, ...]]
 """The name that the source gives a molecule, if any, and the sorted labels of its atoms."""
 
@@ -45,22 +47,30 @@ def stated_groups(frame: Batch) -> Indices | None:
     within = np.diff(groups[order]) == 0
     steps = np.diff(frame.fractions()[0, order], axis=0)[within]
     lengths = np.linalg.norm((steps - np.rint(steps) * frame.periodic) @ frame.cell, axis=1)
-    in_boxes = min(_SCATTERED_IN_BOXES, _SCATTERED_IN_SPACINGS / n ** (1 / dim))
+    lengths /= frame.volume ** (1 / dim)
     size_at_step = sizes[groups[order][1:][within]]
     for size in np.unique(size_at_step):
-        if np.median(lengths[size_at_step == size]) > in_boxes * frame.volume ** (1 / dim):
+        if _are_scattered(lengths[size_at_step == size], size, n ** (-1 / dim)):
             loose = np.flatnonzero(sizes[groups] == size)
             sizes = np.append(sizes, np.ones(len(loose), int))
             groups[loose] = np.arange(len(sizes) - len(loose), len(sizes))
     return groups if len(np.unique(groups)) < n else None
 
 
+def _are_scattered(steps: Array, size: int, spacing: float) -> bool:
+    """From the distances between successive atoms of groups of one size, in boxes."""
+    low, middle, high = np.quantile(steps, [0.25, 0.5, 0.75])
+    if size > MAX_ATOMS:
+        return bool(middle > min(_SCATTERED_IN_BOXES, _SCATTERED_IN_SPACINGS * spacing))
+    return bool(middle > _SCATTERED_IN_BOXES and (high - low > 0.1 * middle or len(steps) < 8))
+
+
 def families_of(atoms: Atoms, groups: Indices, named: bool) -> dict[Key, Family]:
     """The largest molecules come first. Virtual sites are left out."""
     names, codes = np.unique(atoms.labels, return_inverse=True)
     # A body may have all its mass at its centre, and then the other sites give it its shape.
-    is_shell = np.bincount(groups, atoms.has_mass)[groups] == 1
-    kept = np.flatnonzero(atoms.has_mass | (is_shell & (np.bincount(groups)[groups] > 2)))
+    is_shell = (np.bincount(groups, atoms.has_mass) == 1) & (np.bincount(groups) > 2)
+    kept = np.flatnonzero(atoms.has_mass | atoms.carried | is_shell[groups])
     kept = kept[np.lexsort((codes[kept], groups[kept]))]
     _, starts, sizes = np.unique(groups[kept], return_index=True, return_counts=True)
     titles, title_codes = np.unique(atoms.molecule_names, return_inverse=True)

@@ -8,14 +8,20 @@ import numpy as np
 from sqentropy.analysis.molecules.atoms import Atoms, atoms_of, possible_units, same_atoms
 from sqentropy.analysis.molecules.changes import not_rigid
 from sqentropy.analysis.molecules.contacts import Contacts, find_contacts
-from sqentropy.analysis.molecules.families import Family, Key, census, families_of, stated_groups
+from sqentropy.analysis.molecules.families import (
+    MAX_ATOMS,
+    Family,
+    Key,
+    census,
+    families_of,
+    stated_groups,
+)
 from sqentropy.analysis.molecules.kinds import Kind, describe, kinds_of, may_be_conformers, name_of
 from sqentropy.analysis.molecules.poses import Molecules, some_frames
 from sqentropy.core.errors import InputError
 from sqentropy.core.frames import Batch
 from sqentropy.core.wording import Caveat, option
 
-MAX_ATOMS = 12
 MAX_KINDS = 4
 
 _MOST_FRAMES, _ENOUGH_ATOMS = 20, 30_000

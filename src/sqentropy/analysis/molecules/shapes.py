@@ -17,6 +17,7 @@ from sqentropy.analysis.molecules.superposition import (
 # In bond lengths. Vibrations move a hydrogen by 0.1 to 0.2, a turn about a bond by 1 or more.
 FAR = 0.5
 ROUNDING = 0.02  # XTC and GRO files keep a hundredth of an angstrom
+_SAME_PLACE = 0.05  # of a molecule's span; a chain of 12 atoms has bonds of 0.09
 
 # A straight molecule that bends at random is off its axis by 1.9 times that distance's scatter.
 _BENT = 3
@@ -25,7 +26,8 @@ _BENT = 3
 def bond_length(shape: Array) -> float:
     """The typical distance from an atom to its nearest, which is the yardstick for misfits."""
     distances = np.linalg.norm(shape[:, None] - shape, axis=-1)
-    return float(np.median(np.sort(distances, axis=1)[:, min(1, len(shape) - 1)]))
+    span = distances.max()
+    return float(np.median(np.where(distances > _SAME_PLACE * span, distances, span).min(axis=1)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,6 +19,8 @@ _COLUMNS = {
     "excess_entropy": ("double", _ENTROPY),
     "stderr": ("double", _ENTROPY),
     "systematic_error": ("double", _ENTROPY),
+    "absolute_entropy": ("double", "k_B per particle"),
+    "temperature": ("double", "K"),
     "tail": ("double", _ENTROPY),
     "density": ("double", "1/length^dim"),
     "q_max": ("double", "1/length"),

@@ -1,0 +1,1 @@
+"""From an excess entropy to the absolute one, which thermodynamic tables list."""
