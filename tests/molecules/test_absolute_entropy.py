@@ -132,6 +132,12 @@ def test_masses_by_type(mass):
     assert ideal_part(result) == pytest.approx(ALLOY_IDEAL, abs=1e-5)
 
 
+@pytest.mark.parametrize("method", ["green", "hernando", "gif"])
+def test_the_ideal_part_is_the_same_for_any_method(method):
+    result = trajectory_entropy(ALLOY, temperature=1500, method=method)
+    assert ideal_part(result) == pytest.approx(ALLOY_IDEAL, abs=1e-5)
+
+
 def test_names_of_one_element_do_not_mix():
     frames = gas(["Cu1", "Cu2"] * 50, length_unit="angstrom")
     assert trajectory_entropy(frames, temperature=1500, q_max=4).absolute_parts["mixing"] == 0
@@ -147,6 +153,7 @@ def test_the_excess_entropy_stays_as_it_was():
 
 
 WATER = [replace(f, length_unit="angstrom") for f in liquid([(*from_ase("H2O"), 27)], spacing=3.6)]
+REDUCED = Sites(masses=np.ones(50))
 UNNUMBERED = [replace(f, molecules=None) for f in WATER]
 
 
@@ -155,7 +162,7 @@ UNNUMBERED = [replace(f, molecules=None) for f in WATER]
     [
         (gas([1] * 50), {}, "`length_unit`.*`mass`"),
         (
-            gas([1] * 50, sites=Sites(masses=np.ones(50))),
+            gas([1] * 50, masses=REDUCED.masses, sites=REDUCED),
             {"length_unit": "nm"},
             "may not be in daltons",
         ),

@@ -93,15 +93,13 @@ def _in_words(
     total, unit = sum(parts.values()), "molecule" if substance.is_molecular else "particle"
     error = result.error and R * result.error
     molar = with_error(R * total, error) if error else f"{R * total:.2f}"
-    yield (
-        f"Absolute entropy at {kelvin:g} K: {molar} J/(mol K), or "
-        f"{with_error(total, result.error)} k_B per {unit}"
-    )
+    yield f"Absolute entropy at {kelvin:g} K: {molar} J/(mol K)"
     terms = ", ".join(f"{name} {R * value:.2f}" for name, value in parts.items())
+    yield f"Its parts are {terms}. It is {with_error(total, result.error)} k_B per {unit}."
     yield (
-        f"Its parts, in J/(mol K), are: {terms}. It is for a mole of {unit}s, at "
-        f"{substance.grams_per_cm3(result.density):.4g} g/cm3 with lengths in "
-        f"{substance.length_unit}: {'; '.join(map(_described, substance.components))}."
+        f"It is for a mole of {unit}s, at {substance.grams_per_cm3(result.density):.4g} g/cm3 with "
+        f"lengths in {substance.length_unit}. The masses in daltons are: "
+        f"{', '.join(map(_described, substance.components))}."
     )
     left_out = "It is classical, and leaves out electrons, spins, vibrations and quantum effects."
     if doubts.has_hindered_light_rotors(substance, kelvin, result.excess_entropy):
@@ -113,8 +111,8 @@ def _in_words(
 
 
 def _described(component: Component) -> str:
-    words = f"{component.name!a} of " * bool(component.name) + f"{component.mass:.5g} daltons"
+    words = f"{component.name!a} " * bool(component.name) + f"{component.mass:.5g}"
     if component.atoms == 1:
         return words
     shape = "linear, " * (len(component.moments) == 2)
-    return f"{words}, {shape}with the symmetry number {component.symmetry_number}"
+    return f"{words} ({shape}symmetry number {component.symmetry_number})"
