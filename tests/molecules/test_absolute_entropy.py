@@ -134,7 +134,8 @@ def test_masses_by_type(mass):
 
 @pytest.mark.parametrize("method", ["green", "hernando", "gif"])
 def test_the_ideal_part_is_the_same_for_any_method(method):
-    result = trajectory_entropy(ALLOY, temperature=1500, method=method)
+    frames = gas(["Cu", "Zr"] * 20, frames=20, length_unit="angstrom")
+    result = trajectory_entropy(frames, temperature=1500, method=method)
     assert ideal_part(result) == pytest.approx(ALLOY_IDEAL, abs=1e-5)
 
 
