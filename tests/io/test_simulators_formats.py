@@ -161,7 +161,7 @@ def test_a_box_in_the_comment_line(tmp_path, comment):
 
 @pytest.mark.parametrize("comment", ["i = 1, time = 30.0, E = -31.0", "box 2", "1 2 3"])
 def test_numbers_that_may_be_no_box_are_not_taken_for_one(tmp_path, comment):
-    with pytest.raises(InputError, match="--box"):
+    with pytest.raises(InputError, match="`box`"):
         list(read_frames(write_xyz(tmp_path / "run.xyz", POSITIONS, repeat(comment))))
 
 
@@ -217,7 +217,7 @@ def test_an_absurd_box_is_refused_on_the_first_frame(box):
     [
         (b"\x89HDF\r\n\x1a\n" + bytes(99), "HDF5"),
         (b"data_argon\n_cell_length_a 5.3\n_cell_length_b 5.3\n", "CIF"),
-        (b"PSF EXT\n\n 1 !NTITLE\n", "--topology"),
+        (b"PSF EXT\n\n 1 !NTITLE\n", "`topology`"),
         (b"melt\n 0 1 2\ntimestep 1 2 0 1 0.001\n", "DL_POLY"),
     ],
 )

@@ -92,7 +92,7 @@ def test_extended_xyz_from_ase(tmp_path):
 
 def test_plain_xyz_needs_its_box(write):
     path = write("".join("12\n5 6 7\n" + rows(frame, "C ") for frame in POSITIONS))
-    with pytest.raises(InputError, match="--box"):
+    with pytest.raises(InputError, match="`box`"):
         list(read_frames(path))
     assert_reads(path, box=[5, 6, 7, 1, -1.5, 0.5])
     with pytest.raises(InputError, match="angles"):
@@ -217,7 +217,7 @@ def test_a_dump_cut_anywhere_never_yields_wrong_positions(write):
         (dump().replace(f"{POSITIONS[1, 2, 0]:.8f}", "nan"), "line 33: 'nan' is not a finite"),
         (dump("vx vy vz"), "no x, xu, xs or xsu"),
         (dump().replace("\n12\n", "\n11\n", 1), "line 21: expected 'ITEM:'"),
-        ("a,b\n1.5,2.5\n3.5,1.5\n", "--columns"),
+        ("a,b\n1.5,2.5\n3.5,1.5\n", "`columns`"),
         (bytes(range(32)) * 4 + bytes(64), "MDAnalysis"),
     ],
     ids=["empty", "nan", "no positions", "wrong count", "no names", "binary"],

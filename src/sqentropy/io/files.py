@@ -81,7 +81,7 @@ def _check_compatible(files: Sequence[FrameFile]) -> None:
         if file.path.resolve() in seen:
             raise InputError(f"{file.path}: is named twice")
         seen.add(file.path.resolve())
-        if (FORMATS[file.format].unit == "nm") != (FORMATS[files[0].format].unit == "nm"):
+        if FORMATS[file.format].unit != FORMATS[files[0].format].unit:
             raise InputError(
                 f"{files[0].path} and {file.path} may differ in their unit of length, as only "
                 "one is in nanometres: analyse them apart"

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 from sqentropy.core.boxes import cell_matrix
 from sqentropy.core.errors import InputError
 from sqentropy.core.frames import Batch, RawFrames
+from sqentropy.core.wording import Caveat, option
 
 BOUNDARIES = ("periodic", "open")
 
@@ -85,7 +86,8 @@ class Geometry:
             if self.boundary == "periodic" or (raw.box_request and any(periodic)):
                 raise InputError(
                     f"the box is missing ({raw.box_request or 'periodic boundaries need one'}): "
-                    "give --box Lx Ly Lz [xy xz yz], or --boundary open if it is not periodic"
+                    f"give {option('box')} Lx Ly Lz [xy xz yz], or {option('boundary', 'open')} "
+                    "if it is not periodic"
                 )
             cell, periodic = np.eye(len(periodic)), (False,) * len(periodic)
         if not all(periodic):
@@ -106,7 +108,9 @@ class Geometry:
         if positions.shape[2] != self._width:
             raise InputError(f"has {positions.shape[2]} coordinates, after {self._width} before")
         if self._flat and not set(self._flat) <= set(self._flat_axes(raw, leeway=5)):
-            raise InputError("the particles leave the plane or line of the first frame: give --dim")
+            raise InputError(
+                f"the particles leave the plane or line of the first frame: give {option('dim')}"
+            )
         if len(self.axes) < self._width:
             positions = positions[:, :, self.axes]
         return np.ascontiguousarray(positions, dtype=float)
@@ -147,13 +151,15 @@ class Geometry:
             self.axes, self._flat = spread, flat if self._dim is None else []
         elif self._dim > self._width:
             raise InputError(
-                f"--dim {self._dim} needs more than the {self._width} coordinates given"
+                f"{option('dim', self._dim)} needs more than the {self._width} coordinates given"
             )
         else:
             self.axes = list(range(self._dim))
             if self._dim < len(spread):
                 kept = " and ".join("xyz"[: self._dim])
-                self.warnings["projected"] = f"the positions were projected on {kept}"
+                self.warnings["projected"] = Caveat(
+                    "projected", f"the positions were projected on {kept}"
+                )
 
     def _periodic(self, raw: RawFrames) -> tuple[bool, ...]:
         if self.boundary is not None:
@@ -174,9 +180,11 @@ class Geometry:
             stated = self._fit(stored)
             if not np.allclose(stated, cell, rtol=0, atol=1e-4 * np.abs(cell).max()):
                 size = " by ".join(f"{length:.5g}" for length in np.linalg.norm(stated, axis=1))
-                self.warnings["replaced"] = (
-                    f"--box replaced a different box that the frames state, {size}: unless the "
-                    "file is wrong, so is the result. Drop --box to use each frame's own"
+                box = option("box")
+                self.warnings["replaced"] = Caveat(
+                    "box_replaced",
+                    f"{box} replaced a different box that the frames state, {size}: unless the "
+                    f"file is wrong, so is the result. Drop {box} to use each frame's own",
                 )
         return cell
 
@@ -186,7 +194,7 @@ class Geometry:
         if len(cell) < dim:
             raise InputError(
                 f"the box has {len(cell)} dimensions and the positions {dim}: "
-                f"complete --box, or give --dim {len(cell)}"
+                f"complete {option('box')}, or give {option('dim', len(cell))}"
             )
         return cell if len(cell) == dim else cell[np.ix_(self.axes, self.axes)]
 
@@ -200,13 +208,16 @@ class Geometry:
         if self.sizes_open_edges:
             points = positions.reshape(-1, len(cell))
             if np.any(np.ptp(points @ np.linalg.inv(cell_matrix(cell)), axis=0)[is_open] > 1.02):
-                raise InputError("the particles span more than --box, whose edges are open")
+                raise InputError(
+                    f"the particles span more than {option('box')}, whose edges are open"
+                )
         else:
             cell[is_open] /= np.linalg.norm(cell[is_open], axis=1, keepdims=True)
         axes = ", ".join("xyz"[self.axes[axis]] for axis in np.flatnonzero(is_open))
-        self.warnings["open"] = (
+        self.warnings["open"] = Caveat(
+            "open_edges",
             f"the edges along {axes} are open, not periodic: they blur S(q) and fill in its small "
-            "values, which moves the entropy towards 0, the more so the smaller the region"
+            "values, which moves the entropy towards 0, the more so the smaller the region",
         )
         return cell
 
@@ -215,11 +226,13 @@ def _refuse_absurd(cell: NDArray[np.float64], positions: NDArray[np.float64]) ->
     lengths = np.linalg.norm(cell, axis=1)
     size = " by ".join(f"{length:.5g}" for length in lengths)
     if lengths.max() > _MOST_ELONGATED * lengths.min():
-        raise InputError(f"the box, {size}, is over 1e8 times as long as it is wide: check --box")
+        raise InputError(
+            f"the box, {size}, is over 1e8 times as long as it is wide: check {option('box')}"
+        )
     spans = np.ptp(positions @ np.linalg.inv(cell), axis=1).max(axis=0)
     # An axis that --dim keeps although it is flat has no extent to go by.
     if positions.shape[1] >= _FEWEST_TO_LOOK_THIN and 0 < spans.min() < 1 / _EMPTIEST:
         raise InputError(
-            f"the box, {size}, is over 10,000 times the extent of the particles: check --box, "
-            "--dim and the unit of length"
+            f"the box, {size}, is over 10,000 times the extent of the particles: check "
+            f"{option('box')}, {option('dim')} and the unit of length"
         )

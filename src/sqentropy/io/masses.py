@@ -79,7 +79,9 @@ def _elements(frames: Batch | RawFrames) -> tuple[NDArray[np.str_] | None, list[
     blank = np.full(n, "")
     residues = blank if sites.molecule_names is None else sites.molecule_names
     stated = blank if sites.elements is None else as_text(sites.elements)
-    named = (frames.types, sites.other_names)
+    named = [frames.types, sites.other_names]
+    if sites.molecule_names is not None and sites.other_names is not None:
+        named.reverse()  # a library's types are its own guesses, as E for EPW
     for names in [as_text(labels) for labels in named if labels is not None] + [blank]:
         kinds, places = combinations(names, residues, stated, _alone(sites.molecules, n))
         found = [_element(*kind) for kind in kinds]

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from sqentropy.core.boxes import cell_matrix
 from sqentropy.core.errors import InputError
 from sqentropy.core.frames import Batch
+from sqentropy.core.wording import Caveat, option
 from sqentropy.io.geometry import check_scale
 
 _ENOUGH_POINTS = 20_000
@@ -60,17 +61,17 @@ class OpenRegion:
         if not self._waiting:
             return []
         if not self._weight:
-            cause = "one particle cannot show the size of an open region: give --box"
+            cause = f"one particle cannot show the size of an open region: give {option('box')}"
             raise InputError(f"{self._name}: {cause}")
         self._settled = lengths = self._sum / self._weight
         ready = [self._sized(batch, lengths) for batch in self._waiting]
         self._waiting, self._sum, self._weight, self._points = [], np.zeros(1), 0, 0
         size = " by ".join(f"{length:.5g}" for length in np.linalg.norm(ready[0].cell, axis=1))
-        self.warnings.setdefault(
-            "guessed",
+        sentence = (
             f"the box was guessed from the extent of the particles, at first {size}, and the "
-            "density with it. They must fill it evenly: give --box if it is known",
+            f"density with it. They must fill it evenly: give {option('box')} if it is known"
         )
+        self.warnings.setdefault("guessed", Caveat("box_guessed", sentence))
         return ready
 
     def _sized(self, batch: Batch, lengths: NDArray[np.float64]) -> Batch:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from sqentropy.core.errors import InputError
 from sqentropy.core.limits import check_size
+from sqentropy.core.wording import Caveat, option
 from sqentropy.io.formats.arrays import StoredArray, archive_member, open_npz
 from sqentropy.io.formats.catalog import refuse_trajectory
 from sqentropy.io.tables.numbers import read_text_table
@@ -30,7 +31,7 @@ class SampleFile:
 def read_samples(path: Path, columns: Sequence[int] | None = None) -> SampleFile:
     """Read a file, recognised by its content. `columns`, counted from 1, selects from a table."""
     if columns is not None and len(set(columns)) < len(columns):
-        raise InputError("--columns names a column twice")
+        raise InputError(f"{option('columns')} names a column twice")
     chosen = None if columns is None else [column - 1 for column in columns]
     found = refuse_trajectory(path)
     if found not in ("npy", "npz"):
@@ -57,7 +58,9 @@ def _read_array(file: IO[bytes], place: str) -> NDArray:
 
 def _select(values: NDArray, chosen: list[int], path: Path) -> NDArray:
     if values.ndim != 2:
-        raise InputError(f"{path}: --columns needs a table, not an array of shape {values.shape}")
+        raise InputError(
+            f"{path}: {option('columns')} needs a table, not an array of shape {values.shape}"
+        )
     width = values.shape[1]
     for column in chosen:
         if not 0 <= column < width:
@@ -74,7 +77,8 @@ def _read_npz(path: Path) -> SampleFile:
     if box is None:
         return SampleFile(values)
     if box.dtype.kind not in "fiu" or box.shape not in ((), (1,), values.shape[2:]):
-        return SampleFile(values, warnings=("the box was ignored: it is not a length per axis",))
+        note = Caveat("box_ignored", "the box was ignored: it is not a length per axis")
+        return SampleFile(values, warnings=(note,))
     return SampleFile(values, np.broadcast_to(box.astype(float), values.shape[2:]))
 
 

@@ -9,17 +9,25 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sqentropy.core.errors import InputError
+from sqentropy.core.wording import Caveat, option
 from sqentropy.io.formats import lammps_blocks
 from sqentropy.io.formats.catalog import first_lines, refuse_trajectory
 from sqentropy.io.formats.unreadable import refuse_text
-from sqentropy.io.tables.columns import KINDS, choose_columns
+from sqentropy.io.tables.columns import KINDS, choose_columns, tail_level
 from sqentropy.io.tables.labels import column_roles, mentions_cross_section
 from sqentropy.io.tables.numbers import read_text_table
+from sqentropy.io.tables.partials import (
+    no_partial_serves,
+    one_partial,
+    partial_columns,
+    refuse_partials,
+)
 
 MIN_ROWS = 5
 ASK_KIND = "give --kind gr, or --kind sq if it is S(q) after all"
 
 _EMPTY = 0.004
+_STRAY = 0.02  # of the grid's range
 _WEIGHTED = (
     "the header speaks of a cross-section. That weights each pair of atoms by their scattering "
     "lengths, and so is not the structure factor of the number density. For one element, divide "
@@ -76,18 +84,26 @@ def read_structure_table(
     warnings = list(table.warnings)
     if mentions_cross_section(head[: table.shape.start]) and not set(roles) & set(KINDS):
         if kind is None:
-            raise InputError(f"{path}: {_WEIGHTED}. If this was done, give --kind sq or sq-1")
-        warnings.append(_WEIGHTED)
+            advice = f"If this was done, give {option('kind', 'sq')} or sq-1"
+            raise InputError(f"{path}: {_WEIGHTED}. {advice}")
+        warnings.append(Caveat("cross_section", _WEIGHTED))
+    partials = partial_columns(table, roles)
     if columns is None:
+        refuse_partials(table, partials)
         chosen = choose_columns(table, roles, kind, warnings)
     elif len(set(columns)) == len(columns) and len(columns) in (2, 3):
         chosen = [column - 1 for column in columns]
     else:
-        raise InputError(f"{path}: --columns takes 2 different columns, or 3 with the errors")
+        raise InputError(
+            f"{path}: {option('columns')} takes 2 different columns, or 3 with the errors"
+        )
+    if chosen[1] in partials:
+        warnings.append(one_partial(table, chosen[1]))
     x, y, *errors = table.numbers(chosen, gaps=True).T
     named = _named_kind(roles[chosen[0]], roles[chosen[1]])
     if kind and named and (kind == "gr") != (named == "gr"):
-        warnings.append(f"the header suggests {_LABELS[named]}, but --kind {kind} was followed")
+        sentence = f"the header suggests {_LABELS[named]}, but {option('kind', kind)} was followed"
+        warnings.append(Caveat("kind_overruled", sentence))
     try:
         read = structure_table(
             x, y, kind or named, errors[0] if errors else None, warnings, table.lines
@@ -96,18 +112,18 @@ def read_structure_table(
         raise InputError(f"{path}: {error}") from error
     if read.hole and read.hole.empty:
         raise InputError(
-            f"{path}: no header names the function, and it has an empty core, like g(r): {ASK_KIND}"
+            f"{path}: no header names the function, and it has an empty core, like g(r): "
+            f"{ask_kind()}"
         )
     return read
 
 
+def ask_kind() -> str:
+    return f"give {option('kind', 'gr')}, or {option('kind', 'sq')} if it is S(q) after all"
+
+
 def _named_kind(x_role: str, y_role: str) -> str | None:
     return y_role if y_role in KINDS else {"r": "gr", "q": "sq"}.get(x_role)
-
-
-def _tail_level(values: NDArray[np.float64]) -> float:
-    values = np.trim_zeros(values[np.isfinite(values)], "b")
-    return float(np.median(values[-max(len(values) // 5, 1) :])) if len(values) else 0.0
 
 
 def structure_table(
@@ -131,6 +147,17 @@ def structure_table(
         raise InputError(f"the columns must be one-dimensional, not of shape {data.shape[1:]}")
     place = "index" if lines is None else "line"
     places = np.arange(data.shape[1]) if lines is None else lines
+    notes = list(warnings)
+    # A digitised curve may start just left of its axis.
+    negative = data[0] < 0
+    slight = np.all(data[0, negative] > -_STRAY * np.max(data[0], initial=0, where=data[0] > 0))
+    if negative.any() and (slight or negative.sum() == 1) and negative.mean() < 0.1:
+        sentence = (
+            f"{place} {places[negative.argmax()]}: the grid is negative, so the row was left out"
+        )
+        more = f", with {negative.sum() - 1} more" * int(negative.sum() > 1)
+        notes.append(Caveat("negative_grid", sentence + more))
+        data, places = data[:, ~negative], places[~negative]
     faults = {
         "a value is not finite": np.isinf(data).any(axis=0),
         "the grid has no value": np.isnan(data[0]) & ~np.isnan(data[1]),
@@ -140,7 +167,6 @@ def structure_table(
     for cause, faulty in faults.items():
         if faulty.any():
             raise InputError(f"{place} {places[faulty.argmax()]}: {cause}")
-    notes = list(warnings)
     data, places = _without_gaps(data, notes), places[~np.isnan(data[1])]
     filled = np.flatnonzero(data[:2].any(axis=0))
     end = filled[-1] + 1 if len(filled) else 0  # rows of nothing but zeros pad some files
@@ -148,8 +174,9 @@ def structure_table(
     hole = None if is_named else _hole(data[0], data[1])
     if kind == "sq-1":
         data[1] += 1
-    elif abs(_tail_level(data[1])) < 0.1 and data[1].min() < -0.1:
-        advice = "give --kind sq-1 if it is S(q) - 1" if kind == "sq" else "G(r) is not g(r)"
+    elif abs(tail_level(data[1])) < 0.1 and data[1].min() < -0.1:
+        advice = f"give {option('kind', 'sq-1')} if it is S(q) - 1"
+        advice = advice if kind == "sq" else "G(r) is not g(r)"
         raise InputError(f"the function tends to 0, where {_LABELS[kind]} tends to 1: {advice}")
     else:
         data = _without_padding(data, kind, notes)
@@ -171,13 +198,17 @@ def _without_gaps(data: NDArray[np.float64], notes: list[str]) -> NDArray[np.flo
     if empty.any():
         grid = data[0, empty & ~np.isnan(data[0])]
         where = f", between {grid.min():g} and {grid.max():g}," if len(grid) else ""
-        notes.append(f"{empty.sum()} rows{where} have no value: the others were joined across them")
+        sentence = f"{empty.sum()} rows{where} have no value: the others were joined across them"
+        notes.append(Caveat("empty_rows", sentence))
     data = data[:, ~empty]
     if (unknown := np.isnan(data[2:])).any():
         if unknown.all():
-            raise InputError("the column of errors holds no number: choose others with --columns")
+            raise InputError(
+                f"the column of errors holds no number: choose others with {option('columns')}"
+            )
         data[2:][unknown] = np.nanmax(data[2])
-        notes.append(f"{unknown.sum()} rows have no error, and were given the largest of the rest")
+        sentence = f"{unknown.sum()} rows have no error, and were given the largest of the rest"
+        notes.append(Caveat("errors_missing", sentence))
     return data
 
 
@@ -205,9 +236,10 @@ def _in_order(
         if -steps.min() > 0.1 * np.ptp(data[0]):
             raise InputError(
                 f"{where}: the grid jumps back: keep one curve in the table, in order, "
-                "or choose others with --columns"
+                f"or choose others with {option('columns')}. If these are the partial functions "
+                f"of a mixture, {no_partial_serves()}"
             )
-        notes.append(f"the grid steps back at {where}: the rows were sorted")
+        notes.append(Caveat("rows_sorted", f"the grid steps back at {where}: the rows were sorted"))
     return data[:, np.argsort(data[0], kind="stable")]
 
 
@@ -217,12 +249,15 @@ def _without_padding(data: NDArray[np.float64], kind: str, notes: list[str]) -> 
         raise InputError("the function is 0 everywhere")
     start, end = (filled[0] if kind == "sq" else 0), filled[-1] + 1
     if end < data.shape[1]:
-        notes.append(f"zeros beyond {data[0, end - 1]:g} were taken as padding and left out")
+        sentence = f"zeros beyond {data[0, end - 1]:g} were taken as padding and left out"
+        notes.append(Caveat("padding", sentence))
     if np.any(data[0, :start] > 0):
-        notes.append(
+        sentence = (
             f"S = 0 below q = {data[0, start]:g} was taken as padding and left out. If the table "
-            "is g(r), give --kind gr; if the pattern is stealthy, the formula diverges"
+            f"is g(r), give {option('kind', 'gr')}; if the pattern is stealthy, the formula "
+            "diverges"
         )
+        notes.append(Caveat("padding", sentence))
     return data[:, start:end]
 
 

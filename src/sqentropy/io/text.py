@@ -2,12 +2,14 @@
 
 import bz2
 import codecs
+import errno
 import gzip
 import io
 import lzma
 import re
 import shutil
 import tempfile
+import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,6 +17,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from sqentropy.core.errors import InputError
+from sqentropy.core.memory import lack_of_memory
 
 _DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -37,7 +40,10 @@ _NOT_TEXT = {
     rb"\x93NUMPY": "is a NumPy array, not text",
 }
 
-_SNIFFED_BYTES = 512
+_NO_DATA = re.compile(r"/$|^__MACOSX/|(?:^|/)(?:\.DS_Store|Thumbs\.db)$")
+_WORKBOOK = ("[Content_Types].xml", "mimetype")
+_CONTROL = re.compile(rb"[\0-\x08\x0e-\x19\x1c-\x1f]")
+_SNIFFED_BYTES = 4096
 
 
 def _decompressor(path: str | Path) -> Callable[..., Any] | None:
@@ -47,7 +53,42 @@ def _decompressor(path: str | Path) -> Callable[..., Any] | None:
         raise InputError(f"{path}: {'is a folder, not a file' if path.is_dir() else cause}")
     with path.open("rb") as file:
         start = file.read(8)
+    if start.startswith(b"PK\x03\x04"):
+        return _unzipper(path)
     return next((use for magic, use in _DECOMPRESSORS.items() if start.startswith(magic)), None)
+
+
+def _unzipper(path: Path) -> Callable[..., Any] | None:
+    """What opens the one file in an archive. None for NumPy's archives, workbooks and damage."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            names = [name for name in archive.namelist() if not _NO_DATA.search(name)]
+    except (zipfile.BadZipFile, NotImplementedError, UnicodeDecodeError):
+        return None
+    if not names or any(name.endswith(".npy") or name in _WORKBOOK for name in names):
+        return None
+    if len(names) > 1:
+        raise InputError(
+            f"{path}: is a zip archive of {len(names)} files, such as {quoted(names[0])} and "
+            f"{quoted(names[1])}: unpack it, and give those that you want"
+        )
+
+    def unzip(path: Path, _mode: str) -> IO[bytes]:
+        try:
+            with zipfile.ZipFile(path) as archive:
+                return archive.open(names[0])
+        except (RuntimeError, zipfile.BadZipFile) as error:  # a password, or an unknown method
+            raise InputError(f"{path}: cannot be unzipped ({error}): unpack it first") from error
+
+    return unzip
+
+
+def pass_on_shortage(error: BaseException) -> None:
+    """Raise the want of memory or disk space that is behind an error: it is no fault of a file."""
+    if lack_of_memory(error):
+        raise MemoryError(str(error)) from error
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        raise error
 
 
 def is_compressed(path: str | Path) -> bool:
@@ -56,12 +97,13 @@ def is_compressed(path: str | Path) -> bool:
 
 @contextmanager
 def open_bytes(path: str | Path) -> Iterator[IO[bytes]]:
-    """The file's content, decompressed if it is gzip, bzip2 or xz."""
+    """The file's content, decompressed if it is gzip, bzip2, xz or a zip of one file."""
     decompress = _decompressor(path)
     with (decompress or open)(path, "rb") as file:
         try:
             yield file
-        except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
+        except (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+            pass_on_shortage(error)
             if not decompress:
                 raise
             raise InputError(
@@ -106,7 +148,11 @@ def _encoding(path: str | Path) -> str:
     for zeros, letters, encoding in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
         if start[zeros::2].count(0) > 0.45 * len(start) and 0 not in start[letters::2]:
             return encoding
-    if start.count(0) > 0.02 * len(start) + 1:
+    # A tenth of random bytes are control codes. Zeros at the end may pad a text.
+    if any(
+        len(_CONTROL.findall(part)) > 0.02 * len(part) + 1
+        for part in (start[:512], start.rstrip(b"\0"))
+    ):
         raise InputError(
             f"{path}: is binary, in no format that sqentropy reads. If MDAnalysis or ASE reads it, "
             "pass their object to sqentropy.trajectory_entropy"

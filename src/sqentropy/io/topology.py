@@ -9,37 +9,63 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqentropy.core.errors import InputError
-from sqentropy.core.frames import RawFrames, Sites
+from sqentropy.core.frames import LengthUnit, RawFrames
+from sqentropy.core.wording import Caveat
 from sqentropy.io.files import FrameFile
 from sqentropy.io.formats.mdanalysis import read_topology
+from sqentropy.io.formats.prmtop import read_prmtop
 from sqentropy.io.formats.tracking import Columns
-from sqentropy.io.formats.unreadable import PSF, TPR
-from sqentropy.io.text import first_bytes
+from sqentropy.io.formats.unreadable import PRMTOP, PSF, TPR
+from sqentropy.io.labels import as_text, combinations
+from sqentropy.io.text import first_bytes, quoted
+
+# Molecules of up to this many atoms lie in one place. Larger sets may be mere groups.
+_COMPACT = 30
+# Linked atoms this far apart, as a share of the box, are no neighbours. Most random pairs are.
+_APART = 0.25
+_DUMP_IDS = "add `id` to the dump, or sort it with `dump_modify sort id`"
 
 
 class Topology:
     """Its atoms are matched to a frame's by their ids if both have them, and else in order."""
 
     def __init__(self, path: Path) -> None:
-        self._path, start = path, first_bytes(path)
-        if re.match(TPR, start):
-            self._names, self._sites = read_topology(path, "TPR")
-        elif re.match(PSF, start.decode("latin-1")):
-            self._names, self._sites = read_topology(path, "PSF")
-        else:
-            self._names, self._sites = _from_first_frame(path)
+        self._path, self._own = path, _read(path)
+        self._source: tuple[Any, Any] | None = None
 
-    def apply(self, raw: RawFrames) -> RawFrames:
+    def apply(self, raw: RawFrames, file_format: str | None) -> RawFrames:
+        source = self._source
+        same = source and raw.types is source[0] and raw.sites is source[1]
+        if not same or raw.positions.shape[1] != len(self._types):
+            self._merge(raw)
+            self._source = (raw.types, raw.sites)
+        warnings = (*raw.warnings, *self._check_order(raw)) if raw.any_order else raw.warnings
+        unit = self._unit(raw, file_format)
+        return replace(
+            raw, types=self._types, sites=self._sites, warnings=warnings, length_unit=unit
+        )
+
+    def _merge(self, raw: RawFrames) -> None:
         rows = self._rows(raw.sites.ids, raw.positions.shape[1])
-        names, sites = self._names, self._sites
-        if rows is not None:
-            names, sites = names[rows], sites.take(rows)
-        if raw.sites.known():
-            sites = replace(sites, **raw.sites.known() | sites.known())  # type: ignore[arg-type]
-        return replace(raw, types=names, sites=sites)
+        own = self._own if rows is None else self._own.take(rows)
+        if raw.types is not None and (cause := _contradiction(raw, own)):
+            advice = _DUMP_IDS if raw.any_order else "give the topology of this very run"
+            raise InputError(f"its types contradict those of {self._path} ({cause}): {advice}")
+        self._types, sites = np.asarray(own.types), own.sites
+        numbers = np.asarray(sites.type_numbers)
+        if raw.sites.elements is not None and np.array_equal(self._types, numbers):
+            self._types = np.asarray(raw.types)  # which its elements have named
+        known: dict[str, Any] = raw.sites.known() | sites.known()
+        if sites.masses is None:
+            known["daltons"] = raw.sites.daltons if raw.sites.masses is not None else sites.daltons
+        elif sites.daltons is None and raw.sites.type_numbers is not None:
+            known["daltons"] = raw.sites.daltons or None  # a dump's units hold for its data file
+        if sites.molecules is None:
+            known["bonds"] = raw.sites.bonds
+        self._sites = replace(sites, **known)
 
     def _rows(self, ids: NDArray[Any] | None, n: int) -> NDArray[np.intp] | None:
-        own = self._sites.ids
+        own, count = self._own.sites.ids, self._own.positions.shape[1]
         if ids is not None and len(np.unique(ids)) < n:
             raise InputError("the atoms' ids repeat, so they cannot be matched to the topology")
         if ids is not None and own is not None:
@@ -47,15 +73,119 @@ class Topology:
             if np.any(absent := own[rows] != ids):
                 raise InputError(f"atom {ids[absent][0]:.0f} is not in the topology {self._path}")
             return rows
-        if n != len(self._names):
+        if n != count:
             raise InputError(
-                f"has {n} atoms, but the topology {self._path} has {len(self._names)}: "
+                f"has {n} atoms, but the topology {self._path} has {count}: "
                 "give one with just the atoms that were saved"
             )
         return None if ids is None else np.argsort(np.argsort(ids))
 
+    def _check_order(self, raw: RawFrames) -> tuple[Caveat, ...]:
+        """Atoms that have no ids are in order if their molecules hold together."""
+        links, molecules = self._sites.bonds, self._sites.molecules
+        if (links is None or not len(links)) and molecules is not None:
+            _, places, sizes = np.unique(molecules, return_inverse=True, return_counts=True)
+            rows = np.argsort(places, kind="stable")
+            inside = (np.diff(places[rows]) == 0) & (sizes[places[rows[1:]]] <= _COMPACT)
+            links = np.column_stack([rows[:-1], rows[1:]])[inside]
+        if links is not None and len(links) and raw.cell is not None:
+            steps = np.diff(raw.positions[0][links], axis=1)[:, 0] @ np.linalg.pinv(
+                np.asarray(raw.cell)
+            )
+            reach = np.abs(steps - np.rint(steps)).max(axis=1)
+            limit = _APART if self._sites.bonds is not None else 1.6 * _APART
+            if np.mean(reach > limit) < 0.01:
+                return ()
+            raise InputError(
+                f"has no ids, and its atoms are not in the order of {self._path}, whose molecules "
+                f"they would tear apart: {_DUMP_IDS}"
+            )
+        if raw.types is not None and len(np.unique(raw.types)) >= len(np.unique(self._types)):
+            return ()
+        sentence = (
+            "the dump has no ids, so its atoms were taken to be in the topology's order. LAMMPS "
+            f"does not keep them so, and the types are then wrong: {_DUMP_IDS}"
+        )
+        return (Caveat("order_assumed", sentence),)
 
-def _from_first_frame(path: Path) -> tuple[NDArray[Any], Sites]:
+    def _unit(self, raw: RawFrames, file_format: str | None) -> LengthUnit | None:
+        own = self._own
+        if (
+            own.sites.type_numbers is not None
+            and own.sites.daltons is False
+            and not own.length_unit
+        ):
+            return None  # LAMMPS writes reduced units as they are, into any format
+        if raw.length_unit or not own.length_unit:
+            return raw.length_unit
+        if file_format == "dcd" and own.sites.type_numbers is None:
+            return "angstrom"  # as all programs with such topologies write it
+        cells = np.asarray(raw.cell), np.asarray(own.cell)
+        if cells[0].shape == cells[1].shape == (3, 3):
+            volume, stated = np.abs(np.linalg.det(cells))
+            # The closest two units, the bohr and the angstrom, differ 6.7-fold in volume.
+            return own.length_unit if stated / 2.5 < volume < 2.5 * stated else None
+        return None
+
+
+def _contradiction(raw: RawFrames, own: RawFrames) -> str | None:
+    """Labels of one kind must be equal. Others must sort the atoms alike, or one more finely."""
+    given, stated = as_text(raw.types), as_text(own.types)
+    numbers = given if np.char.isdigit(given).all() else raw.sites.type_numbers
+    for ours, theirs in (
+        (numbers, own.sites.type_numbers),
+        (raw.sites.elements, own.sites.elements),
+    ):
+        if ours is not None and theirs is not None:
+            ours, theirs = as_text(ours), as_text(theirs)
+            stated_twice = ~np.isin(ours, ("", "X")) & ~np.isin(theirs, ("", "X"))
+            if np.any(differ := (ours != theirs) & stated_twice):
+                return _example(ours, theirs, int(differ.argmax()))
+    residues = own.sites.molecule_names
+    names = stated if residues is None else np.char.add(np.char.add(residues, " "), stated)
+    pairs = combinations(given, names)[0]
+    kinds, named = ({pair[side] for pair in pairs} for side in (0, 1))
+    if len(pairs) == len(named) or len(pairs) == len(kinds) > 1 < len(named):
+        return _swapped(given, stated)
+    split = next(name for name in sorted(named) if sum(pair[1] == name for pair in pairs) > 1)
+    found = " and ".join([quoted(kind) for kind, name in pairs if name == split][:2])
+    return f"its atoms {quoted(split)} are of the different types {found} here"
+
+
+def _swapped(given: NDArray[np.str_], stated: NDArray[np.str_]) -> str | None:
+    """Where both files use the same several names, each atom must have the same one."""
+    if set(np.unique(given)) == set(np.unique(stated)) and np.any(differ := given != stated):
+        return _example(given, stated, int(differ.argmax()))
+    return None
+
+
+def _example(given: NDArray[np.str_], stated: NDArray[np.str_], row: int) -> str:
+    ours, theirs = quoted(str(given[row])), quoted(str(stated[row]))
+    return f"they differ in row {row + 1}: {ours} here, and {theirs} there"
+
+
+def _read(path: Path) -> RawFrames:
+    """The atoms in the order of their ids."""
+    start = first_bytes(path)
+    text = start.decode("latin-1").removeprefix("\xef\xbb\xbf")
+    if re.search(PRMTOP, text):
+        names, sites = read_prmtop(path)
+    elif re.match(TPR, start) or re.match(PSF, text):
+        names, sites = read_topology(path, "TPR" if re.match(TPR, start) else "PSF")
+    else:
+        return _first_frame(path)
+    # These programs work in daltons, but are sometimes run in reduced units, with masses of 1.
+    physical = bool(np.max(np.asarray(sites.masses), initial=0) > 1)
+    unit: LengthUnit = "nm" if re.match(TPR, start) else "angstrom"
+    return RawFrames(
+        np.empty((1, len(names), 0)),
+        types=names,
+        sites=replace(sites, daltons=physical),
+        length_unit=unit if physical else None,
+    )
+
+
+def _first_frame(path: Path) -> RawFrames:
     file = FrameFile(path, None, Columns())
     raw = None
     if file.format != "table":
@@ -63,9 +193,8 @@ def _from_first_frame(path: Path) -> tuple[NDArray[Any], Sites]:
             raw = first.load() if (first := next(frames, None)) else None
     if raw is None or raw.types is None:
         raise InputError(
-            f"{path}: names no atoms, so it is no topology: give a GRO, PDB, PSF, TPR or LAMMPS "
-            "data file"
+            f"{path}: names no atoms, so it is no topology: give a GRO, PDB, PSF, TPR, prmtop or "
+            "LAMMPS data file"
         )
-    names, ids = np.asarray(raw.types), raw.sites.ids
-    order = np.arange(len(names)) if ids is None else np.argsort(ids, kind="stable")
-    return names[order], raw.sites.take(order)
+    ids = raw.sites.ids
+    return raw if ids is None else raw.take(np.argsort(ids, kind="stable"))

@@ -13,13 +13,14 @@ from numpy.typing import ArrayLike
 
 from sqentropy.core.errors import InputError
 from sqentropy.core.frames import Batch, Frame, Pending, RawFrames
+from sqentropy.core.wording import Caveat, option
 from sqentropy.io.files import FrameFile, in_time_order, paths_in
 from sqentropy.io.formats.arrays import stored_q_max
-from sqentropy.io.formats.catalog import FORMATS
 from sqentropy.io.formats.objects import read_objects
 from sqentropy.io.formats.tracking import Columns
 from sqentropy.io.geometry import Geometry
 from sqentropy.io.open_region import OpenRegion
+from sqentropy.io.orientations import ignored
 from sqentropy.io.particles import Centres, Selection
 from sqentropy.io.topology import Topology
 
@@ -115,7 +116,8 @@ class Trajectory:
                     raw = replace(raw, positions=raw.positions[rows])
                 batch = self._checked(raw, chosen, file, file is not previous)
                 if batch is None:
-                    self._notes["frames with no particles were left out"] = None
+                    note = Caveat("empty_frames", "frames with no particles were left out")
+                    self._notes[note] = None
                 else:
                     found, previous = True, file
                     yield batch
@@ -157,9 +159,11 @@ class Trajectory:
             frame, particle, _ = np.argwhere(~np.isfinite(raw.positions))[0]
             place = f"{name}: frame {numbers[frame]}, particle {particle}"
             raise InputError(f"{place}: a coordinate is not finite")
-        self._notes.update(dict.fromkeys(raw.warnings))
         try:
             whole, selection = self._labelled(raw, file), self._choice.selection
+            self._notes.update(dict.fromkeys(whole.warnings))
+            if whole.narrowing.orientations:
+                self._notes[ignored(whole.narrowing.orientations)] = None
             raw = selection.apply(whole) if selection else whole
             if not raw.positions.size:
                 return None
@@ -170,16 +174,16 @@ class Trajectory:
         except InputError as error:
             raise InputError(f"{name}: frame {numbers[0]}: {error}") from error
         if file and file.format == "table" and all(batch.periodic) and not self._geometry.boundary:
-            note = "the box was taken as periodic: for a field of view, give --boundary open"
-            self._notes[note] = None
+            advice = f"for a field of view, give {option('boundary', 'open')}"
+            self._notes[Caveat("assumed_periodic", f"the box was taken as periodic: {advice}")] = (
+                None
+            )
         return batch
 
     def _labelled(self, raw: RawFrames, file: FrameFile | None) -> RawFrames:
         choice, n = self._choice, raw.positions.shape[1]
-        if file and FORMATS[file.format].unit and not raw.length_unit:
-            raw = replace(raw, length_unit=FORMATS[file.format].unit)
         if choice.topology:
-            raw = choice.topology.apply(raw)
+            raw = choice.topology.apply(raw, file.format if file else None)
         if choice.types is not None:
             raw = replace(raw, types=choice.types)
         if raw.types is not None and np.shape(raw.types) != (n,):

@@ -1,6 +1,6 @@
 """Units of length, as files name them."""
 
-from sqentropy.core.frames import METRES, LengthUnit
+from sqentropy.core.frames import LengthUnit
 
 _SPELLINGS: dict[LengthUnit, tuple[str, ...]] = {
     "angstrom": ("angstrom", "angstroms", "ase", "real", "metal"),
@@ -14,10 +14,6 @@ _LAMMPS_STYLES_IN_DALTONS = ("real", "metal", "electron")
 def unit_named(word: str | None) -> LengthUnit | None:
     """From a unit's name, or from a style of units in LAMMPS or i-PI."""
     return next((unit for unit, words in _SPELLINGS.items() if (word or "").lower() in words), None)
-
-
-def ratio(unit: LengthUnit, other: LengthUnit) -> float:
-    return METRES[unit] / METRES[other]
 
 
 def lammps_daltons(style: str | None) -> bool | None:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sqentropy.core.boxes import box_widths
 from sqentropy.core.frames import Batch, Sites
 from sqentropy.core.wording import Caveat
 
@@ -14,6 +15,8 @@ _LONG_LINK = 0.4
 _EVEN = 1.5
 # A link across the boundary counts as this much longer, so that what is given whole stays so.
 _CROSSING = 1.5
+# Atoms that span more boxes than this were not wrapped, and such a link then costs more again.
+_WRAPPED, _TOLL = 1.1, 0.25
 _MOST_SEARCHED = 3000  # atoms in a molecule, as the search takes their square
 
 
@@ -72,12 +75,11 @@ class Molecules:
             images, above = images + images[:, above], above[above]
         joined = fractions - images
         for frame in np.flatnonzero((torn & self._guessed).any(axis=1)):
-            doubtful = torn[frame] & self._in_doubt(
-                fractions[frame], joined[frame], links[frame], batch
-            )
+            wrapped = np.ptp(fractions[frame], axis=0).max() < _WRAPPED
+            doubtful = torn[frame] & self._in_doubt(joined[frame], links[frame], batch, wrapped)
             for size in np.unique(self.sizes[doubtful]):
                 atoms = self.starts[doubtful & (self.sizes == size), None] + np.arange(size)
-                found = _by_shortest_links(fractions[frame, atoms], batch.cell, periodic)
+                found = _by_shortest_links(fractions[frame, atoms], batch, wrapped)
                 joined[frame, atoms], links[frame, atoms] = found
         if np.any(np.abs(links[..., periodic]) > _LONG_LINK):
             self.caveat = Caveat(
@@ -88,12 +90,12 @@ class Molecules:
         return joined @ batch.cell
 
     def _in_doubt(
-        self, given: NDArray[Any], joined: NDArray[Any], links: NDArray[Any], batch: Batch
+        self, joined: NDArray[Any], links: NDArray[Any], batch: Batch, wrapped: bool
     ) -> NDArray[np.bool_]:
         """A molecule within half the box is whole for sure, and so is a wrapped chain of beads."""
         spans = np.maximum.reduceat(joined, self.starts) - np.minimum.reduceat(joined, self.starts)
         doubtful = self._guessed & (spans.max(axis=1) >= 0.5) & (self.sizes <= _MOST_SEARCHED)
-        if not doubtful.any() or np.ptp(given, axis=0).max() > 1.1:
+        if not (wrapped and doubtful.any()):
             return doubtful
         lengths = np.linalg.norm(links @ batch.cell, axis=1)
         means = np.add.reduceat(lengths, self.starts) / np.maximum(self.sizes - 1, 1)
@@ -101,19 +103,21 @@ class Molecules:
 
 
 def _by_shortest_links(
-    fractions: NDArray[np.float64], cell: NDArray[np.float64], periodic: NDArray[np.bool_]
+    fractions: NDArray[np.float64], batch: Batch, wrapped: bool
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Prim's spanning tree, for many molecules of one size. Gives the places and the links."""
     count, size, _ = fractions.shape
+    toll = 0 if wrapped else _TOLL * box_widths(batch.cell).min()
     each, last = np.arange(count), np.zeros(count, dtype=np.intp)
     joined, links = fractions.copy(), np.zeros_like(fractions)
     costs, waiting = np.full((count, size), np.inf), np.ones((count, size), dtype=bool)
     for _ in range(size - 1):
         waiting[each, last], costs[each, last] = False, np.inf
         steps = fractions - fractions[each, last, None]
-        jumps = np.rint(steps) * periodic
+        jumps = np.rint(steps) * batch.periodic
         steps -= jumps
-        cost = np.linalg.norm(steps @ cell, axis=2) * np.where(jumps.any(axis=2), _CROSSING, 1)
+        cost = np.linalg.norm(steps @ batch.cell, axis=2)
+        cost = np.where(jumps.any(axis=2), _CROSSING * cost + toll, cost)
         better = waiting & (cost < costs)
         costs[better], links[better] = cost[better], steps[better]
         joined[better] = (joined[each, last, None] + steps)[better]

@@ -16,8 +16,10 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from sqentropy.core.errors import InputError
-from sqentropy.core.frames import NO_SITES, Pending, RawFrames, Sites
+from sqentropy.core.frames import NO_SITES, Narrowing, Pending, RawFrames, Sites
 from sqentropy.core.version import check_format_version
+from sqentropy.core.wording import option
+from sqentropy.io.orientations import orientation_columns
 from sqentropy.io.text import is_compressed, open_bytes
 from sqentropy.io.units import unit_named
 
@@ -37,7 +39,7 @@ def frame_shape(shape: tuple[int, ...], dim: int | None, place: str) -> tuple[in
         return math.prod(shape[:-2]), shape[-2], shape[-1]
     raise InputError(
         f"{place}: positions have shape {shape}, not (N, d) or (frames, N, d) with d up to 3; "
-        "for (frames, N) on a line, give --dim 1"
+        f"for (frames, N) on a line, give {option('dim', 1)}"
     )
 
 
@@ -115,7 +117,9 @@ def open_npz(path: Path) -> Iterator[tuple[zipfile.ZipFile, list[str]]]:
                     check_format_version(version.tolist(), path)
                 yield archive, names
         except (zipfile.BadZipFile, zlib.error, EOFError, io.UnsupportedOperation) as error:
-            raise InputError(f"{path}: truncated or damaged npz archive ({error})") from error
+            raise InputError(
+                f"{path}: truncated or damaged npz or zip archive ({error})"
+            ) from error
 
 
 def read_npz(path: Path, dim: int | None) -> Iterator[Pending]:
@@ -178,7 +182,9 @@ def _described(archive: zipfile.ZipFile, path: Path, n: int) -> Callable[..., Ra
                 known[name] = values.astype(str) if values.dtype.kind == "S" else values
     unit = archive_member(archive, path, "length_unit")
     named = None if unit is None or unit.size != 1 else unit_named(unit.astype(str).item())
-    return partial(RawFrames, sites=Sites(**known) if known else NO_SITES, length_unit=named)
+    ignored = orientation_columns(name.removesuffix(".npy") for name in archive.namelist())
+    sites, narrowing = Sites(**known) if known else NO_SITES, Narrowing(orientations=ignored)
+    return partial(RawFrames, sites=sites, length_unit=named, narrowing=narrowing)
 
 
 def _box_varies(box: NDArray[Any], count: int, path: Path) -> bool:

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from sqentropy.core.frames import Pending, RawFrames, Sites
-from sqentropy.io.formats.lammps import molecule_numbers
+from sqentropy.core.frames import Narrowing, Pending, RawFrames, Sites
 from sqentropy.io.formats.libraries import reporting
+from sqentropy.io.grouping import lammps_molecules
+from sqentropy.io.orientations import orientation_columns
 from sqentropy.io.text import plain_file
 
 MAGIC = (b"- of UlmASE-Trajectory", b"AFFormatASE-Trajectory")
@@ -35,7 +36,9 @@ def _load(trajectory: Any, index: int, path: Path) -> RawFrames:
 
 def from_atoms(atoms: Any) -> RawFrames:
     lammps = atoms.arrays.get("mol-id")
-    molecules = atoms.arrays.get("residuenumbers") if lammps is None else molecule_numbers(lammps)
+    molecules = atoms.arrays.get("residuenumbers")
+    if lammps is not None:
+        molecules = lammps_molecules(lammps, atoms.numbers)
     masses = atoms.get_masses()
     if "masses" not in atoms.arrays and atoms.numbers.any():
         masses = np.where(atoms.numbers == 0, 0, masses)  # the library gives a dummy atom 1
@@ -49,5 +52,6 @@ def from_atoms(atoms: Any) -> RawFrames:
         atoms.get_chemical_symbols(),
         tuple(map(bool, atoms.pbc)),
         sites=Sites(molecules=molecules, masses=masses, daltons=not numbered),
+        narrowing=Narrowing(orientations=orientation_columns(atoms.arrays)),
         length_unit=None if numbered else "angstrom",
     )

@@ -6,7 +6,7 @@ from itertools import islice
 from pathlib import Path
 
 from sqentropy.core.errors import InputError
-from sqentropy.core.frames import LengthUnit, Pending
+from sqentropy.core.frames import Pending
 from sqentropy.io.formats import (
     amber,
     arrays,
@@ -18,6 +18,7 @@ from sqentropy.io.formats import (
     lammps,
     lammps_blocks,
     lammps_data,
+    netcdf,
     pdb,
     tracking,
     unreadable,
@@ -27,7 +28,8 @@ from sqentropy.io.formats import (
 from sqentropy.io.tables.numbers import stream_text_table
 from sqentropy.io.text import first_bytes, open_text
 
-_HEAD_LINES = 50
+_HEAD_LINES = 50  # besides comments
+_MOST_HEAD_LINES = 2000
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Format:
     recognises: Callable[[list[str]], bool] | None = None
     options: tuple[str, ...] = ()  # of `dim`, `columns` and `stop`, where the frames wanted end
     only_particles: bool = True  # no table of numbers could look like this
-    unit: LengthUnit | None = None  # of length, if the format fixes one
+    unit: str = ""  # "nm" for the formats that cannot be joined to others
 
 
 # Text formats are tried in this order, and a file that none recognises is a table.
@@ -51,12 +53,12 @@ FORMATS = {
     "xtc": Format("XTC", gromacs.read_xtc, gromacs.XTC_MAGIC, options=("stop",), unit="nm"),
     "trr": Format("TRR", gromacs.read_trr, gromacs.TRR_MAGIC, options=("stop",), unit="nm"),
     "dcd": Format("DCD", dcd.read_dcd, dcd.MAGIC, options=("stop",)),
-    "netcdf": Format("Amber NetCDF", amber.read_netcdf, amber.MAGIC),
+    "netcdf": Format("Amber NetCDF", amber.read_netcdf, netcdf.MAGIC, options=("stop",)),
     "ase": Format("ASE trajectory", ase_trajectory.read_ase, ase_trajectory.MAGIC),
     "lammps": Format("LAMMPS dump", lammps.read_lammps, None, lammps.recognises, ("dim",)),
     "data": Format("LAMMPS data", lammps_data.read_data, recognises=lammps_data.recognises),
-    "pdb": Format("PDB", pdb.read_pdb, recognises=pdb.recognises, unit="angstrom"),
-    "vasp": Format("XDATCAR", vasp.read_vasp, recognises=vasp.recognises, unit="angstrom"),
+    "pdb": Format("PDB", pdb.read_pdb, recognises=pdb.recognises),
+    "vasp": Format("XDATCAR", vasp.read_vasp, recognises=vasp.recognises),
     "gro": Format("GRO", gro.read_gro, recognises=gro.recognises, unit="nm"),
     "xyz": Format("XYZ", xyz.read_xyz, recognises=xyz.recognises, only_particles=False),
     "table": Format(
@@ -73,12 +75,20 @@ def detect_format(path: str | Path) -> str:
     unreadable.refuse_binary(path, start)
     head = first_lines(path)
     found = (name for name, kind in FORMATS.items() if kind.recognises and kind.recognises(head))
-    return next(found, "table")
+    name = next(found, "table")
+    if name == "xyz":
+        unreadable.refuse_like_xyz(path, head)
+    return name
 
 
 def first_lines(path: str | Path) -> list[str]:
     with open_text(path) as file:
-        return list(islice(file, _HEAD_LINES))
+        head, filled = [], 0
+        for line in islice(file, _MOST_HEAD_LINES):
+            head.append(line)
+            if (filled := filled + (not line.lstrip().startswith("#"))) == _HEAD_LINES:
+                break
+        return head
 
 
 def refuse_trajectory(path: str | Path) -> str:

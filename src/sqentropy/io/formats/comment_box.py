@@ -22,9 +22,6 @@ _FEWEST_TO_SHOW_A_BOX = 30
 
 def comment_box(comment: str, positions: NDArray[np.float64]) -> NDArray[np.float64] | None:
     dim = positions.shape[1]
-    # i-PI names the units of the cell and of the positions, and they may differ.
-    if len(set(re.findall(r"(?:cell|positions|x_centroid)\{(\w+)\}", comment))) > 1:
-        return None
     if (by_axis := _BY_AXIS.findall(comment)) and not re.search(r"\b(?:xy|xz|yz)\b", comment):
         lengths = {axis.lower(): float(value) for axis, value in by_axis}
         complete = sorted(lengths) in (["x", "y"], ["x", "y", "z"]) and len(lengths) == len(by_axis)

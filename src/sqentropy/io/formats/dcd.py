@@ -69,6 +69,9 @@ def _cell(stored: NDArray[np.float64], version: int) -> NDArray[np.float64] | No
     lengths, angles = stored[[0, 2, 5]], stored[[4, 3, 1]]
     if not lengths.any() or np.all(lengths == 1):
         return None
+    if not lengths.all():  # the angles to an edge of no length are 0/0, or anything
+        beside = lengths[[1, 0, 0]] * lengths[[2, 2, 1]] == 0
+        angles = np.where(beside, 90 if np.any(angles[~beside] > 1) else 0, angles)
     fits_matrix = np.abs(angles).max() < lengths.min() / 2 and not np.any(angles == 90)
     if angles.min() < -1 or (version > _LAST_VERSION_WITH_ANGLES and fits_matrix):
         return stored[[[0, 1, 3], [1, 2, 4], [3, 4, 5]]]

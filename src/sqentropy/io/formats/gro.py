@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from sqentropy.core.frames import Pending, RawFrames, Sites
-from sqentropy.io.formats.libraries import runs
 from sqentropy.io.formats.rows import LineReader, Rows, is_count, line_error
+from sqentropy.io.grouping import residues
 from sqentropy.io.text import open_text, quoted
 
 _ATOM = re.compile(r"[ \d]{4}\d.{10,13}[ \d*]{5}(?: *-?\d+\.\d+){3}")
@@ -57,8 +57,10 @@ def _parse(rows: Rows, box: list[float]) -> RawFrames:
     cell = np.pad(box, (0, 9 - len(box)))[_BOX_ORDER]
     types = np.array([text[_NAME].strip() for text in rows.lines])
     sites = Sites(
-        molecules=runs([text[_RESIDUE] for text in rows.lines]),
+        molecules=residues([text[_RESIDUE] for text in rows.lines], positions, cell),
         molecule_names=np.array([text[_RESIDUE_NAME].strip() for text in rows.lines]),
     )
     request = "the box line is all zeros"
-    return RawFrames(positions[None], cell, types, box_request=request, sites=sites)
+    return RawFrames(
+        positions[None], cell, types, box_request=request, sites=sites, length_unit="nm"
+    )

@@ -11,7 +11,7 @@ import numpy as np
 from sqentropy.core.errors import InputError
 from sqentropy.core.frames import Pending, RawFrames
 from sqentropy.io.formats.libraries import cut_short, reporting
-from sqentropy.io.text import plain_file
+from sqentropy.io.text import pass_on_shortage, plain_file
 
 XTC_MAGIC = struct.pack(">i", 1995)
 TRR_MAGIC = struct.pack(">3i", 1993, 13, 12) + b"GMX_trn_file"
@@ -102,5 +102,7 @@ def _load(file: Any, index: int, path: Path) -> RawFrames:
         file.seek(index + 1)
         frame = file.read()
     except (OSError, StopIteration) as error:
+        pass_on_shortage(error)
         raise cut_short(path, index) from error
-    return RawFrames(frame.x[None], frame.box, box_request="the frame's box is all zeros")
+    request = "the frame's box is all zeros"
+    return RawFrames(frame.x[None], frame.box, box_request=request, length_unit="nm")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.core.frames import Pending, RawFrames, Sites
+from sqentropy.core.frames import Narrowing, Pending, RawFrames, Sites
 from sqentropy.io.formats.libraries import reporting
 from sqentropy.io.text import plain_file
 from sqentropy.io.whole import bonded_groups
@@ -44,27 +44,42 @@ def from_hoomd(frame: Any) -> RawFrames:
     unset = box.tolist() == _DEFAULT_BOX and positions.size and np.ptp(positions, 1).max() > 1.001
     named = particles.types is not None and particles.typeid is not None
     diameters = particles.diameter
+    n = positions.shape[1]
+    groups = (frame.bonds.group, frame.constraints.group)
+    bonds = np.concatenate([np.reshape(() if g is None else g, (-1, 2)) for g in groups]).astype(
+        int
+    )
+    links, carried = _bodies(particles.body, n)
     sites = Sites(
-        molecules=_molecules(frame, positions.shape[1]),
+        molecules=bonded_groups(np.r_[bonds, links], n) if len(bonds) + len(links) else None,
         masses=None if particles.mass is None else np.asarray(particles.mass),
         radii=None if diameters is None else np.asarray(diameters) / 2,
+        carried=carried,
+        bonds=bonds if len(bonds) else None,
+        # HOOMD ignores the masses of a body's parts, and its types are no elements.
+        daltons=False if carried is not None or particles.mass is None else None,
     )
+    turns = particles.orientation
+    turned = turns is not None and carried is None and np.any(np.asarray(turns)[:, 1:])
     return RawFrames(
         positions,
         None if unset else cell,
         np.array(particles.types)[particles.typeid] if named else None,
         box_request="the frames store none, and do not fit the unit cube that stands in for it",
         sites=sites,
+        narrowing=Narrowing(orientations=("particles/orientation",) if turned else ()),
     )
 
 
-def _molecules(frame: Any, n: int) -> NDArray[Any] | None:
-    """The groups that bonds, constraints or rigid bodies join."""
-    groups = (frame.bonds.group, frame.constraints.group)
-    links = [np.reshape(group, (-1, 2)) for group in groups if group is not None]
-    if frame.particles.body is not None:
-        body = np.asarray(frame.particles.body)
-        members = np.flatnonzero(body != -1)
-        _, firsts, places = np.unique(body[members], return_index=True, return_inverse=True)
-        links.append(np.column_stack([members, members[firsts][places]]))
-    return bonded_groups(np.concatenate(links).astype(int), n) if any(map(len, links)) else None
+def _bodies(stated: Any, n: int) -> tuple[NDArray[np.intp], NDArray[np.bool_] | None]:
+    """Links that join each body, and the particles that a central one carries, if any.
+
+    A rigid body has the number of its central particle, and a floppy one a number below -1.
+    """
+    body = np.full(n, -1) if stated is None else np.asarray(stated).astype(np.int32)
+    members = np.flatnonzero(body != -1)
+    _, firsts, places = np.unique(body[members], return_index=True, return_inverse=True)
+    links = np.column_stack([members, members[firsts][places]])
+    centres, carried = body[body >= 0], (body >= 0) & (body != np.arange(n))
+    centred = carried.any() and centres.max() < n and np.array_equal(body[centres], centres)
+    return links, carried if centred else None

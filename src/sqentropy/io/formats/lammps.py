@@ -1,16 +1,23 @@
 """LAMMPS text dumps."""
 
+import math
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.core.frames import Pending, RawFrames, Sites
+from sqentropy.core.frames import Narrowing, Pending, RawFrames, Sites
+from sqentropy.core.wording import Caveat, option
 from sqentropy.io.formats.rows import LineReader, Rows, is_count, line_error
+from sqentropy.io.grouping import lammps_molecules
+from sqentropy.io.labels import combinations
+from sqentropy.io.orientations import orientation_columns
 from sqentropy.io.text import open_text, quoted
+from sqentropy.io.units import lammps_daltons, unit_named
 
 _COORDINATE_SUFFIXES = ("", "u", "s", "su")
 _TYPE_COLUMNS = ("type", "typelabel", "element")
@@ -19,18 +26,39 @@ _SITE_COLUMNS = ("id", "mol", "mass", "radius", "diameter")
 _DEEP = 2.0
 
 
+@dataclass
+class _Run:
+    """What holds for all the frames of a file."""
+
+    given_dim: int | None
+    units: str | None = None
+    names: dict[tuple[str, str], str] = field(default_factory=dict)
+
+    def named(self, numbers: NDArray[np.str_], elements: NDArray[np.str_]) -> NDArray[np.str_]:
+        """Each type by its element, and by its number too where several types share that."""
+        kinds, places = combinations(numbers, elements)
+        symbols = [element for _, element in {*kinds, *self.names}]
+        for number, element in kinds:
+            name = element if symbols.count(element) == 1 else f"{element}{number}"
+            self.names.setdefault((number, element), name)
+        return np.array([self.names[kind] for kind in kinds])[places]
+
+    def daltons(self, has_masses: bool, untold: bool) -> bool | None:
+        return False if untold and not has_masses else lammps_daltons(self.units)
+
+
 def recognises(head: list[str]) -> bool:
     return "".join(head).lstrip().startswith("ITEM:")
 
 
 def read_lammps(path: Path, dim: int | None = None) -> Iterator[Pending]:
     with open_text(path) as file:
-        reader = LineReader(file, path)
+        reader, run = LineReader(file, path), _Run(dim)
         while (text := reader.next_filled()) is not None:
-            yield _frame(reader, text, dim)
+            yield _frame(reader, text, run)
 
 
-def _frame(reader: LineReader, text: str, dim: int | None) -> Pending:
+def _frame(reader: LineReader, text: str, run: _Run) -> Pending:
     count = box = step = None
     while (words := text.split())[:2] != ["ITEM:", "ATOMS"]:
         if words[0] != "ITEM:":
@@ -42,12 +70,13 @@ def _frame(reader: LineReader, text: str, dim: int | None) -> Pending:
         elif words[1:2] in (["TIMESTEP"], ["TIME"], ["UNITS"]):
             value = reader.expect(f"the value of {words[1]}")
             step = float(value) if words[1] == "TIMESTEP" and is_count(value) else step
+            run.units = value.strip() if words[1] == "UNITS" else run.units
         else:
             raise reader.error(f"{quoted(text)} is truncated, or no part of a dump of atoms")
         text = reader.expect("'ITEM: ATOMS'")
     if count is None or box is None:
         raise reader.error("the frame lacks 'ITEM: NUMBER OF ATOMS' or 'ITEM: BOX BOUNDS'")
-    return Pending(partial(_parse, reader.rows(count), words[2:], *box, dim), time=step)
+    return Pending(partial(_parse, reader.rows(count), words[2:], *box, run), time=step)
 
 
 def _box(reader: LineReader, flags: list[str]) -> tuple[NDArray[np.float64], tuple[bool, ...]]:
@@ -61,11 +90,6 @@ def _box(reader: LineReader, flags: list[str]) -> tuple[NDArray[np.float64], tup
     # A tilted box is stated by the upright box around it.
     lx, ly, lz = bounds[:, 1] - bounds[:, 0] - [abs(xy) + abs(xz), abs(yz), 0]
     return np.array([[lx, 0, 0], [xy, ly, 0], [xz, yz, lz]]), periodic
-
-
-def molecule_numbers(stated: NDArray[Any]) -> NDArray[Any] | None:
-    """LAMMPS gives 0 to atoms that are in no molecule. Each of those gets a number of its own."""
-    return np.where(stated == 0, -1 - np.arange(len(stated)), stated) if stated.any() else None
 
 
 def _coordinates(rows: Rows, names: list[str], cell: NDArray[np.float64]) -> list[str]:
@@ -86,16 +110,17 @@ def _coordinates(rows: Rows, names: list[str], cell: NDArray[np.float64]) -> lis
     return [axis + ends[0] for axis, ends in zip("xyz", kinds, strict=False)]
 
 
-def _check_depth(cell: NDArray[np.float64], dim: int, n: int) -> Iterator[str]:
+def _check_depth(cell: NDArray[np.float64], dim: int, n: int) -> Iterator[Caveat]:
     lengths = np.abs(cell.diagonal())
     for axis in range(dim, 3):
         spacing = (lengths[: axis + 1].prod() / n) ** (1 / (axis + 1))
         if lengths[axis] > _DEEP * spacing and lengths[axis] != 1:  # 1 is LAMMPS's default
             name = "xyz"[axis]
-            yield (
+            yield Caveat(
+                "projected",
                 f"the dump has no {name} column, but its box is deep along {name}. If the system "
                 f"is not flat, this is a projection and its entropy is wrong: dump {name} too. "
-                f"If it is flat, give --dim {dim}"
+                f"If it is flat, give {option('dim', dim)}",
             )
             return
 
@@ -105,13 +130,13 @@ def _parse(
     names: list[str],
     cell: NDArray[np.float64],
     periodic: tuple[bool, ...],
-    given_dim: int | None,
+    run: _Run,
 ) -> RawFrames:
     coordinates = _coordinates(rows, names, cell)
     dim = len(coordinates)
     if not rows.lines:
         return RawFrames(np.empty((1, 0, dim)))
-    warnings = () if given_dim else tuple(_check_depth(cell, dim, len(rows.lines)))
+    warnings = () if run.given_dim else tuple(_check_depth(cell, dim, len(rows.lines)))
     extras = [name for name in _SITE_COLUMNS if name in names]
     values = rows.numbers([names.index(name) for name in coordinates + extras], len(names))
     positions, cell = values[:, :dim], cell[:dim, :dim]
@@ -119,18 +144,43 @@ def _parse(
         positions = np.where(scaled, positions @ cell, positions)
     column = dict(zip(extras, values.T[dim:], strict=True))
     labels = {name: rows.labels(names.index(name)) for name in _TYPE_COLUMNS if name in names}
+    numbers, elements = labels.get("type"), labels.get("element")
     # LAMMPS calls every atom C unless it is told the elements.
-    elements = labels.get("element")
     untold = elements is not None and bool(np.all(elements == "C"))
-    elements = None if untold and len(np.unique(labels.get("type", ()))) > 1 else elements
+    if untold and numbers is not None and np.any(numbers != numbers[0]):
+        elements = None
+    types = next(iter(labels.values()), None)
+    if numbers is not None and elements is not None and not untold:
+        types = run.named(numbers, elements)
     sites = Sites(
         ids=column.get("id"),
-        molecules=molecule_numbers(column["mol"]) if "mol" in column else None,
+        molecules=lammps_molecules(column.get("mol"), types),
         masses=column.get("mass"),
         radii=column["diameter"] / 2 if "diameter" in column else column.get("radius"),
         elements=elements,
-        daltons=False if untold and "mass" not in column else None,
         other_names=labels.get("typelabel"),
+        type_numbers=numbers,
+        daltons=run.daltons("mass" in column, untold),
     )
-    types = next(iter(labels.values()), None)
-    return RawFrames(positions[None], cell, types, periodic[:dim], "", warnings, sites)
+    return RawFrames(
+        positions[None],
+        cell,
+        types,
+        periodic[:dim],
+        warnings=warnings,
+        sites=sites,
+        length_unit=unit_named(run.units),
+        narrowing=Narrowing(orientations=_orientations(names, rows.lines[0].split())),
+        any_order="id" not in column,
+    )
+
+
+def _orientations(names: list[str], row: list[str]) -> tuple[str, ...]:
+    """By their names, or as four columns of one compute that make a unit quaternion."""
+    found = orientation_columns(names)
+    for stem in [name[:-3] for name in names if name.endswith("[4]")]:
+        parts = [name for name in names if name.startswith(f"{stem}[")]
+        with suppress(ValueError, IndexError):
+            length = math.hypot(*(float(row[names.index(name)]) for name in parts))
+            found += tuple(parts) if len(parts) == 4 and abs(length - 1) < 1e-4 else ()
+    return tuple(dict.fromkeys(found))

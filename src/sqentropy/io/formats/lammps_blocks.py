@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqentropy.core.errors import InputError
+from sqentropy.core.wording import Caveat
 from sqentropy.io.formats.rows import LineReader
 from sqentropy.io.tables.dialect import Dialect, is_comment
 from sqentropy.io.tables.numbers import TextTable
@@ -15,6 +16,7 @@ from sqentropy.io.tables.shape import TableShape
 from sqentropy.io.text import open_text, quoted
 
 _OPENING = re.compile(r"\s*(\d+)\s+([1-9]\d*)\s*")
+_MOST_COMPARED = 400  # blocks, of which every pair is compared
 _ODD = 5  # times the difference between the last two blocks
 
 
@@ -28,8 +30,10 @@ def read_blocks(path: Path) -> TextTable:
     """The mean of the blocks."""
     steps, lines, blocks = zip(*_blocks(path), strict=True)
     for step, block in zip(steps, blocks, strict=True):
-        same = block.shape == blocks[0].shape and np.allclose(block[:, 1], blocks[0][:, 1])
-        if not same:
+        grid, first = block[:, 1], blocks[0][:, 1]
+        if block.shape != blocks[0].shape or (
+            np.any(grid != first) and not np.allclose(grid, first)
+        ):
             raise InputError(
                 f"{path}: the block of step {step} has another grid than the first: keep the "
                 "blocks of one run"
@@ -67,15 +71,17 @@ def _combined(
     changes = np.linalg.norm(np.diff(curves, axis=0), axis=1)
     if len(blocks) >= 4 and changes.all():
         # A running average changes as 1/k at block k.
-        first, second = np.triu_indices(len(changes), 1)
+        compared = np.unique(np.linspace(0, len(changes) - 1, _MOST_COMPARED).round().astype(int))
+        first, second = (compared[rows] for rows in np.triu_indices(len(compared), 1))
         slopes = np.log(changes[second] / changes[first]) / np.log((second + 2) / (first + 2))
         if np.quantile(slopes, 0.7) < -0.5:
-            return blocks[-1], ("the blocks look like running averages, so the last was read",)
+            note = "the blocks look like running averages, so the last was read"
+            return blocks[-1], (Caveat("running_average", note),)
     start = 0
     if len(blocks) >= 3 and changes[-1]:
         start = int(np.argmax(np.linalg.norm(curves - curves[-1], axis=1) < _ODD * changes[-1]))
     note = f"the blocks before step {steps[start]} are unlike the last ones, and were left out"
-    return blocks[start:].mean(axis=0), (note,) * bool(start)
+    return blocks[start:].mean(axis=0), (Caveat("blocks_dropped", note),) * bool(start)
 
 
 def _names(values: NDArray[np.float64]) -> tuple[str, ...]:

@@ -1,7 +1,6 @@
 """Atoms held by MDAnalysis, which also reads the topologies of GROMACS and CHARMM."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,10 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqentropy.core.errors import InputError
-from sqentropy.core.frames import Pending, RawFrames, Sites
+from sqentropy.core.frames import LengthUnit, Pending, RawFrames, Sites
 from sqentropy.io.formats.libraries import reporting
+from sqentropy.io.grouping import with_bonds
 from sqentropy.io.text import plain_file
-from sqentropy.io.whole import bonded_groups
+from sqentropy.io.units import unit_named
+
+_WITH_UNITS = {"XTC", "TRR", "TNG", "GRO", "PDB", "NCDF", "TRJ"}
+_NAMING_ONLY = tuple(
+    f".{kind}{end}" for kind in ("gro", "pdb", "xyz") for end in ("", ".gz", ".bz2")
+)
 
 
 def read_group(source: Any) -> Iterator[Pending]:
@@ -38,6 +43,7 @@ def from_step(group: Any, step: Any, sites: Sites | None = None) -> RawFrames:
         getattr(group, "types", None),
         box_request="the Universe has no dimensions",
         sites=Sites() if sites is None else sites.take(group.ix),
+        length_unit=None if sites is None else _unit(group.universe),
     )
 
 
@@ -53,30 +59,45 @@ def read_topology(path: Path, kind: str) -> tuple[NDArray[np.str_], Sites]:
         except NotImplementedError as error:
             cause = f"this version of {kind} is newer than the MDAnalysis installed"
             raise InputError(f"{path}: {cause}: upgrade it, or give a GRO file") from error
-    sites = _sites(atoms, other_names="types")
-    # These programs work in daltons, but are sometimes run with all masses at 1.
-    return atoms.names.astype(str), replace(sites, daltons=bool(atoms.masses.max() > 1))
+    return atoms.names.astype(str), _sites(atoms, other_names="types")
+
+
+def _are_guessed(atoms: Any) -> bool:
+    """Whether the masses are just those of types that the library made up from the names."""
+    from MDAnalysis.guesser import tables
+
+    if not (hasattr(atoms, "names") and hasattr(atoms, "types")):
+        return False
+    kinds, places = np.unique(atoms.types.astype(str), return_inverse=True)
+    guesses = np.array(
+        [tables.masses.get(kind, tables.masses.get(kind.upper(), 0)) for kind in kinds]
+    )
+    from_file = str(atoms.universe.filename).lower().endswith(_NAMING_ONLY)
+    return from_file and np.array_equal(guesses[places], np.nan_to_num(atoms.masses))
+
+
+def _unit(universe: Any) -> LengthUnit | None:
+    """The library turns lengths into angstroms, where it knows what they were."""
+    reader = universe.trajectory
+    formats = set(np.atleast_1d(getattr(reader, "format", "")).tolist())
+    if not getattr(reader, "convert_units", True):
+        return unit_named(reader.units.get("length"))
+    named = hasattr(universe.atoms, "names") and hasattr(universe.atoms, "resnames")
+    known = formats & _WITH_UNITS or (named and formats & {"DCD", "MEMORY", "CHAIN"})
+    return "angstrom" if known else None
 
 
 def _sites(atoms: Any, other_names: str = "names") -> Sites:
     def text(name: str) -> NDArray[np.str_] | None:
         return getattr(atoms, name).astype(str) if hasattr(atoms, name) else None
 
-    molecules = getattr(atoms, "molnums", None)
-    if molecules is None:
-        # Files often list the bonds of some residues only, so a residue holds together as well.
-        molecules = atoms.resindices
-        if len(getattr(atoms, "bonds", ())):
-            bonds = atoms.bonds.indices
-            if len(atoms.residues) > 1:
-                molecules = bonded_groups(molecules[bonds], len(atoms.residues))[molecules]
-            else:
-                molecules = bonded_groups(bonds, len(atoms))
+    bonds = atoms.bonds.indices.astype(np.intp) if len(getattr(atoms, "bonds", ())) else None
+    molecules, masses = getattr(atoms, "molnums", None), getattr(atoms, "masses", None)
     return Sites(
-        molecules=molecules,
-        masses=getattr(atoms, "masses", None),
+        molecules=with_bonds(atoms.resindices, bonds) if molecules is None else molecules,
+        masses=None if masses is None or _are_guessed(atoms) else masses,
         elements=text("elements"),
         other_names=text(other_names),
-        bonds=atoms.bonds.indices.astype(np.intp) if len(getattr(atoms, "bonds", ())) else None,
+        bonds=bonds,
         molecule_names=text("moltypes" if hasattr(atoms, "moltypes") else "resnames"),
     )

@@ -4,7 +4,7 @@ import contextlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import filterfalse, islice
 from pathlib import Path
 from typing import IO
 
@@ -16,6 +16,7 @@ from sqentropy.io.tables.dialect import Dialect
 from sqentropy.io.text import is_cut_short, quoted
 
 _PLAIN = Dialect(None)
+_SHORT = 8  # letters; longer labels are read the slow way
 
 
 def is_count(line: str) -> bool:
@@ -59,6 +60,10 @@ class Rows:
         return np.array(checked)
 
     def labels(self, column: int) -> NDArray[np.str_]:
+        with contextlib.suppress(ValueError):
+            words = np.loadtxt(self.lines, f"U{_SHORT}", comments=None, usecols=column, ndmin=1)
+            if len(words) == len(self.lines) and (size := np.char.str_len(words).max()) < _SHORT:
+                return words.astype(f"U{size}")
         for line, text in enumerate(self.lines, self.first_line):
             if len(text.split(None, column + 1)) <= column:
                 raise line_error(self.path, line, f"truncated: no column {column + 1}")
@@ -68,6 +73,7 @@ class Rows:
 class LineReader:
     def __init__(self, file: IO[str], path: Path) -> None:
         self._file = file
+        self._returned: list[str] = []
         self.path = path
         self.line = 0
 
@@ -76,9 +82,18 @@ class LineReader:
 
     def optional(self) -> str | None:
         """The next line, or None at the end of the file."""
-        text = self._file.readline()
+        text = self._returned.pop() if self._returned else self._file.readline()
         self.line += bool(text)
         return text or None
+
+    def put_back(self, lines: list[str]) -> None:
+        self._returned += reversed(lines)
+        self.line -= len(lines)
+
+    def peek(self, count: int) -> list[str]:
+        """Up to this many lines, which stay to be read."""
+        self.put_back(lines := list(islice(iter(self.optional, None), count)))
+        return lines
 
     def next_filled(self) -> str | None:
         """The next line that is not blank, or None at the end of the file."""
@@ -107,9 +122,11 @@ class LineReader:
     def rows(self, count: int) -> Rows:
         first = self.line + 1
         lines: list[str] = []
+        while self._returned and len(lines) < count:
+            lines += filter(str.strip, [self.optional() or ""])
         while len(lines) < count and (more := list(islice(self._file, count - len(lines)))):
             self.line += len(more)
-            lines += [text for text in more if not text.isspace()]
+            lines += filterfalse(str.isspace, more)
         if len(lines) < count:
             raise self.error(f"truncated: the frame has {len(lines)} rows for {count} particles")
         if is_cut_short(lines):

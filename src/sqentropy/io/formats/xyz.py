@@ -5,13 +5,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.core.frames import NO_SITES, Pending, RawFrames, Sites
+from sqentropy.core.frames import NO_SITES, Narrowing, Pending, RawFrames, Sites
 from sqentropy.io.formats.comment_box import comment_box
+from sqentropy.io.formats.ipi import ipi_units
 from sqentropy.io.formats.rows import LineReader, Rows, finite_numbers, is_count, line_error
+from sqentropy.io.orientations import orientation_columns
 from sqentropy.io.text import open_text, quoted
 from sqentropy.io.units import unit_named
 
@@ -59,10 +62,15 @@ def _parse(rows: Rows, comment: str) -> RawFrames:
     cell = _lattice(fields["lattice"], rows) if "lattice" in fields else None
     if cell is None and "properties" not in fields:
         cell = comment_box(comment, positions)
+    unit = unit_named("angstrom" if "lattice" in fields else None)
+    if stated := ipi_units(comment, rows):
+        unit, to_positions = stated
+        cell = None if cell is None or to_positions is None else cell * to_positions
+    declared = fields.get("properties", "").split(":")[::3]
     flags = tuple(flag[0] in "Tt1" for flag in re.findall(r"\w+", fields.get("pbc", "")))
     request = f"the comment line, {quoted(comment)}, has no Lattice and states no box clearly"
-    unit = unit_named("angstrom" if "lattice" in fields else None)
-    return RawFrames(positions[None], cell, types, flags or True, request, (), sites, unit)
+    about = (sites, unit, Narrowing(orientations=orientation_columns(declared)))
+    return RawFrames(positions[None], cell, types, flags or True, request, (), *about)
 
 
 def _fields(comment: str, rows: Rows) -> dict[str, str]:
@@ -93,7 +101,7 @@ def _declared_columns(properties: str, rows: Rows) -> tuple[int | None, list[int
         cause = f"Properties {quoted(properties)} has no pos"
         raise line_error(rows.path, rows.first_line - 1, cause)
     labels = [columns[name][0] for name in ("species", "type", "z", "element") if columns.get(name)]
-    known = {}
+    known: dict[str, Any] = {}
     for field, names in _SITE_COLUMNS.items():
         if name := next((name for name in names if len(columns.get(name, ())) == 1), ""):
             words = rows.labels(columns[name][0])

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from sqentropy.io.tables.numbers import TextTable
 
-_UNIT = r"(?:[(\[/_].*)?"
+# A unit may follow, but not a function, as in Q[S(Q)-1] or r(g-1).
+_UNIT = r"(?:[(\[/_](?!\(?[sgifh][(-]).*)?"
 _NAMES = {
     "q": rf"[qk]{_UNIT}|wavenumber.*",
     "r": rf"r{_UNIT}|radius.*|distance.*",

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqentropy.core.errors import InputError
+from sqentropy.core.wording import Caveat
 from sqentropy.io.tables.dialect import is_blank, is_comment
 from sqentropy.io.tables.quotes import whole_rows
 from sqentropy.io.tables.shape import TableShape, detect_shape
@@ -198,7 +199,8 @@ class _RowReader:
                     f"{self._path}: truncated: {mismatch}; if it is no count, start it with #"
                 )
             if count < self._rows:
-                warnings.append(mismatch)
+                warnings.append(Caveat("row_count", mismatch))
         if self._footer:
-            warnings.append(f"the text from line {self._footer[0]} on was not read")
+            sentence = f"the text from line {self._footer[0]} on was not read"
+            warnings.append(Caveat("footer_skipped", sentence))
         return tuple(warnings)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from sqentropy.core.errors import InputError
+from sqentropy.core.wording import Caveat
 from sqentropy.io.tables.dialect import (
     Dialect,
     detect_dialect,
@@ -64,7 +65,8 @@ def detect_shape(head: Sequence[str], path: str | Path) -> TableShape:
         elif _is_column_numbers(rows[index]):
             continue
         elif sum(shapes[index]) == len(cells) or _follows_directly(index, start, shapes, usual):
-            warnings.append(f"line {index + 1} ({quoted(head[index])}) was not read as a row")
+            sentence = f"line {index + 1} ({quoted(head[index])}) was not read as a row"
+            warnings.append(Caveat("line_skipped", sentence))
     body = [row for index, row in rows.items() if index >= start]
     width = len(usual)
     while width > 1 and not any(len(row) >= width and row[width - 1] for row in body):
@@ -90,11 +92,13 @@ def _settle_commas(
             return dialect, []
         if title or any(re.search(r",0\d|^[^,]*$", row) for row in voters[1:]):
             return Dialect(None, ","), []
-        return dialect, ["read as two columns of whole numbers, not one with decimal commas"]
+        sentence = "read as two columns of whole numbers, not one with decimal commas"
+        return dialect, [Caveat("commas", sentence)]
     if dialect.decimal == ",":
         cells = [cell for row in voters for cell in dialect.split(row) if "," in cell]
         if all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", cell) for cell in cells):
-            return dialect, [f"the comma in {quoted(cells[0])} was read as a decimal mark"]
+            sentence = f"the comma in {quoted(cells[0])} was read as a decimal mark"
+            return dialect, [Caveat("commas", sentence)]
     return dialect, []
 
 
