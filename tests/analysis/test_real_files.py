@@ -115,7 +115,7 @@ def test_open_patterns(real_data, name):
 def test_refusals(real_data):
     with pytest.raises(InputError, match="truncated: the frame has 382 rows for 384"):
         trajectory_entropy(real_data / "ti_triclinic.dump")
-    with pytest.raises(InputError, match="--box"):
+    with pytest.raises(InputError, match="`box`"):
         trajectory_entropy(real_data / "hs_feasst.xyz")
     with pytest.raises(InputError, match="--columns"):
         table_entropy(real_data / "ar85K_gp_posterior.txt", ARGON)

@@ -45,7 +45,7 @@ def test_xvg_by_its_axis_labels(entropy, label):
     head = f'# gmx rdf\n@ title "RDF"\n@ xaxis  label "r (nm)"\n@ yaxis  label "{label}"\n'
     assert entropy(head + '@ s0 legend "OW"\n' + rows(R, G))[0] == pytest.approx(GREEN)
     two = head + '@ s0 legend "OW"\n@ s1 legend "NA"\n' + rows(R, G / G[-1], G)
-    with pytest.raises(InputError, match=r"--columns.*OW.*NA"):
+    with pytest.raises(InputError, match=r"partial.*OW.*NA.*columns"):
         entropy(two)
     assert entropy(two, columns=[1, 3])[0] == pytest.approx(GREEN)
     with pytest.raises(InputError, match=r"cannot be g\(r\)"):
@@ -127,9 +127,9 @@ def test_a_short_clean_g_is_left_whole():
     ids=["soft", "from the core", "hard", "ripples", "no core"],
 )
 def test_an_unlabelled_g_is_never_taken_for_s(entropy, r, g):
-    with pytest.raises(InputError, match="--kind gr"):
+    with pytest.raises(InputError, match='kind="gr"'):
         entropy(rows(r, g))
-    with pytest.raises(InputError, match="--kind gr"):
+    with pytest.raises(InputError, match='kind="gr"'):
         table_entropy((r, g), 0.5)
 
 

@@ -24,7 +24,6 @@ from sqentropy.io.tables.partials import (
 )
 
 MIN_ROWS = 5
-ASK_KIND = "give --kind gr, or --kind sq if it is S(q) after all"
 
 _EMPTY = 0.004
 _STRAY = 0.02  # of the grid's range

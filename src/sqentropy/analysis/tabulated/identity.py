@@ -7,7 +7,7 @@ import numpy as np
 from sqentropy.core.boxes import ball_volume
 from sqentropy.core.errors import InputError
 from sqentropy.core.wording import Caveat
-from sqentropy.io.structure_table import ASK_KIND, StructureTable
+from sqentropy.io.structure_table import StructureTable, ask_kind
 
 _FARTHEST_LEVEL = 1.5
 _HIGHEST_MIDDLE = 3.0
@@ -47,7 +47,7 @@ def refuse_unlabelled_pairs(table: StructureTable, density: float, dim: int) -> 
     if as_r < _RISE_OF_G[1] and (table.hole.empty or (only_fits_g and table.y.max() > 1.1)):
         raise InputError(
             "at this density the function looks like g(r), or else like S(q) against cycles, which "
-            f"must be multiplied by 2π: {ASK_KIND}"
+            f"must be multiplied by 2π: {ask_kind()}"
         )
 
 
