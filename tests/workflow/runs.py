@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 import yaml
 from pandas.testing import assert_frame_equal
+from workflow.forked import run_snakemake
 
 from sqentropy.io.parquet import read_table
 
@@ -43,13 +44,7 @@ def require(available, reason):
         (pytest.fail if os.environ.get(ALL_TESTS) else pytest.skip)(reason)
 
 
-def skip_unless_installing():
-    if not os.environ.get(ALL_TESTS):
-        pytest.skip(f"installs packages: set {ALL_TESTS}=1")
-
-
 def find_uv():
-    skip_unless_installing()
     uv = os.environ.get("UV") or shutil.which("uv") or shutil.which(CHECKOUT / ".uv/bin/uv")
     require(uv, "uv is not installed")
     return uv
@@ -74,6 +69,13 @@ def run(command, folder, succeeds=True, **settings):
     )
     assert (done.returncode == 0) == succeeds, done.stdout[-6000:]
     return done.stdout
+
+
+def snakemake(arguments, folder, succeeds=True):
+    """Like `run` of Snakemake, but quicker to start."""
+    status, output = run_snakemake(arguments, folder, environment(), TIMEOUT)
+    assert status is not None and (status == 0) == succeeds, output[-6000:]
+    return output
 
 
 def jobs_in(output):
@@ -120,14 +122,16 @@ class Project:
                 shutil.copytree(source, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
             elif source.exists():
                 shutil.copy(source, folder)
-        author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-        for words in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Copy"]):
-            run(["git", *author, *words], folder)
+        lend_kernels(CHECKOUT / "src", folder / "src")
         return cls(folder)
 
-    def copy(self, folder, results=True):
-        left_out = [".git"] if results else [".git", ".snakemake", "results"]
-        shutil.copytree(self.folder, folder, ignore=shutil.ignore_patterns(*left_out))
+    def commit_all(self):
+        author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+        for words in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Copy"]):
+            run(["git", *author, *words], self.folder)
+
+    def copy(self, folder):
+        shutil.copytree(self.folder, folder, ignore=shutil.ignore_patterns(".git"))
         lend_kernels(CHECKOUT / "src", folder / "src")
         return Project(folder)
 
@@ -135,16 +139,19 @@ class Project:
     def commit(self):
         return run(["git", "rev-parse", "HEAD"], self.folder).strip()
 
-    def command(self, *options, cores=2, **config):
+    def arguments(self, *options, cores=2, **config):
         files = [self.folder / "config" / "smoke.yaml"]
         if config:
             files.append(self.folder / "mine.yaml")
             files[-1].write_text(yaml.safe_dump(config))
         where = [f"--cores={cores}"] if cores else []
-        return [*SNAKEMAKE, "--configfile", *files, *where, *options]
+        return ["--configfile", *files, *where, *options]
+
+    def command(self, *options, **config):
+        return [*SNAKEMAKE, *self.arguments(*options, **config)]
 
     def run(self, *options, succeeds=True, **config):
-        return run(self.command(*options, **config), self.folder, succeeds)
+        return snakemake(self.arguments(*options, **config), self.folder, succeeds)
 
     def pending(self, *options, **config):
         return jobs_in(self.run("--dry-run", *options, **config))

@@ -3,17 +3,14 @@
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
 from workflow.runs import environment, require, run
 
 PROGRAMS = "slurmctld slurmd sbatch munged ip unshare nsenter"
-PROFILE = [
-    "--profile=profiles/slurm",
-    "--slurm-init-seconds-before-status-checks=2",
-    "--seconds-between-status-checks=2",
-]
+EAGER_SNAKEMAKE = [sys.executable, "-P", Path(__file__).with_name("eager_snakemake.py")]
 
 
 class Job(NamedTuple):
@@ -32,6 +29,11 @@ class Cluster:
 
     def inside(self, command, folder="/"):
         return [*self.enter, f"--wd={folder}", *command]
+
+    def command(self, project, *options, **config):
+        """Submits the project's jobs with the shipped profile."""
+        arguments = project.arguments("--profile=profiles/slurm", *options, cores=None, **config)
+        return self.inside([*EAGER_SNAKEMAKE, *arguments], project.folder)
 
     def jobs(self):
         query = ["squeue", "--states=all", "--noheader", "--format=%i %T %m %l %P %k"]

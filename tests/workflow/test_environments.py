@@ -18,10 +18,8 @@ from workflow.runs import (
     require,
     rules_of,
     run,
-    skip_unless_installing,
 )
 from workflow.sheets import write_gsd_gas, write_sheet, write_structure_factor
-from workflow.slurm import PROFILE
 
 from envs.pin import FROM_CONDA, IMPORTS, PYTHON, environment_file
 from sqentropy.io.parquet import read_table
@@ -59,7 +57,6 @@ def pretend_to_install(folder, name, release):
 @pytest.fixture(scope="module")
 def conda(tmp_path_factory):
     """The environments, built by conda for a user who has some of the same packages already."""
-    skip_unless_installing()
     require(shutil.which("conda"), "conda is not installed")
     folder = tmp_path_factory.mktemp("conda")
     home = folder / "home" / "lib" / f"python{PYTHON}" / "site-packages"
@@ -86,6 +83,7 @@ def conda(tmp_path_factory):
     shutil.rmtree(prefix)  # 2 GB
 
 
+@pytest.mark.long
 def test_each_environment_holds_its_pins_and_lacks_nothing(conda):
     files = list(conda.prefix.glob("*.yaml"))
     assert {file.read_text() for file in files} == {file.read_text() for file in FILES}
@@ -100,6 +98,7 @@ def test_each_environment_holds_its_pins_and_lacks_nothing(conda):
         run([*python, "-m", "pip", "check"], "/")
 
 
+@pytest.mark.long
 def test_building_the_environments_leaves_the_users_packages(conda):
     assert all(file.exists() for file in conda.users_files)
 
@@ -116,8 +115,8 @@ def write_own_data(folder):
     write_sheet(folder / "sheet.csv", "table.dat,1,0.5,,", "gas.gsd,2,,8,", "gas.gsd,3,,,gif")
 
 
-def test_every_rule_runs_with_only_its_own_pins(conda, request):
-    smoke, fresh = map(request.getfixturevalue, ("smoke", "fresh"))
+@pytest.mark.long
+def test_every_rule_runs_with_only_its_own_pins(conda, smoke, fresh):
     write_own_data(fresh.folder)
     config = {
         "shear": {"gamma": [3]},
@@ -137,8 +136,8 @@ def test_every_rule_runs_with_only_its_own_pins(conda, request):
     assert_frame_equal(fresh.table("table1"), smoke.table("table1"))
 
 
-def test_slurm_jobs_run_in_the_environments_and_keep_the_users_path(conda, cluster, request):
-    smoke, fresh = map(request.getfixturevalue, ("smoke", "fresh"))
+@pytest.mark.long
+def test_slurm_jobs_run_in_the_environments_and_keep_the_users_path(conda, cluster, smoke, fresh):
     # Only a Python that still has the user's PYTHONPATH leaves this mark.
     marks, modules = fresh.folder / "marks", fresh.folder / "modules"
     marks.mkdir()
@@ -147,9 +146,9 @@ def test_slurm_jobs_run_in_the_environments_and_keep_the_users_path(conda, clust
         f"import os; open({str(marks)!r} + '/' + os.getenv('SLURM_JOB_ID', 'login'), 'w').close()"
     )
     table = "structure/partitioned/n10/sq.parquet"
-    command = fresh.command(*conda.options, *PROFILE, f"{RESULTS}/{table}", cores=None)
+    command = cluster.command(fresh, f"{RESULTS}/{table}", *conda.options)
     variables = conda.variables | {"PYTHONPATH": str(modules)}
-    run(cluster.inside(command, fresh.folder), "/", **variables)
+    run(command, "/", **variables)
 
     assert {mark.name for mark in marks.iterdir()} == {"login", *(job.id for job in cluster.jobs())}
     assert pythons_of(fresh) == {FROM_CONDA["python"]}

@@ -54,6 +54,7 @@ def test_a_run_excludes_another_and_resumes_after_a_kill(fresh, smoke):
     assert_repaired(fresh.results, smoke)
 
 
+@pytest.mark.long
 def test_a_full_disk_names_the_file_and_the_next_run_repairs_it(fresh, smoke, tmp_path):
     isolate = ["unshare", "--mount", *([] if os.geteuid() == 0 else ["--map-root-user"])]
     disk = tmp_path / "disk"
@@ -126,7 +127,7 @@ def test_a_missing_shard_is_made_again_before_pooling(finished, smoke):
 )
 def test_a_bad_config_is_refused_before_any_job(fresh, options, config, message):
     assert message in errors_in(fresh.run(*options, succeeds=False, **config))
-    assert not fresh.results.parent.exists()
+    assert [folder.name for folder in fresh.results.parent.iterdir()] == ["reference"]
 
 
 @pytest.mark.parametrize("name", ["007", "1_10", "1.10"])

@@ -29,6 +29,7 @@ def install(venv, package, smoke, folder):
     run([*command, "--constraints", locked, package], folder)
 
 
+@pytest.mark.long
 def test_an_install_from_git_runs_in_any_folder_and_knows_its_commit(
     venv, smoke, tiny_results, tmp_path
 ):
@@ -45,6 +46,7 @@ def test_an_install_from_git_runs_in_any_folder_and_knows_its_commit(
     assert json.loads((folder / RESULTS / "manifest.json").read_text())["commit"] == smoke.commit
 
 
+@pytest.mark.long
 def test_a_wheel_runs_the_smoke_preset_on_the_lowest_versions(smoke, tmp_path):
     uv, venv = find_uv(), tmp_path / "lowest"
     needs = tomllib.loads((smoke.folder / "pyproject.toml").read_text())["project"]["dependencies"]

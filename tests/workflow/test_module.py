@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from workflow.runs import CHECKOUT, SNAKEMAKE, TINY, run
+from workflow.runs import CHECKOUT, SNAKEMAKE, TINY, Project, run
 
 import sqentropy
 from sqentropy.io.parquet import read_table
@@ -29,10 +29,11 @@ def snakemake(folder, *options, succeeds=True):
     return run([*SNAKEMAKE, "--cores=2", *options], folder, succeeds)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("prefix", ["entropy", ""])
-def test_it_runs_beside_a_hosts_rules_and_shell_prefix(smoke, tmp_path, prefix):
+def test_it_runs_beside_a_hosts_rules_and_shell_prefix(tmp_path, prefix):
     # Inside the host's folder, so that its sources could be mistaken for the host's own files.
-    smoke.copy(tmp_path / "sqentropy", results=False)
+    Project.from_checkout(tmp_path / "sqentropy")
     text = (
         HOST if prefix else re.sub(r' +prefix:\n +"entropy"\n', "", HOST).replace('"entropy/', '"')
     )
@@ -55,6 +56,7 @@ def test_it_runs_beside_a_hosts_rules_and_shell_prefix(smoke, tmp_path, prefix):
         assert not (tmp_path / "results").exists()
 
 
+@pytest.mark.long
 def test_snakedeploy_deploys_it_from_a_local_repository(smoke, tmp_path):
     snakedeploy = Path(sys.executable).with_name("snakedeploy")
     deploy = ["deploy-workflow", smoke.folder, ".", "--name", "sqentropy", "--branch", "main"]

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import pandas as pd
+import pytest
 import yaml
 from workflow.runs import SNAKEMAKE, Project, run
 
@@ -26,6 +27,7 @@ def test_every_job_fits_in_memory_and_those_in_flight_fit_on_disk():
     assert (in_flight + SPARE_POINTS) * LARGEST_POINT < 15e9  # which leaves room for the sums
 
 
+@pytest.mark.long
 def test_the_scheduler_finishes_state_points_before_it_starts_others(tmp_path):
     config = {
         "partitioned": {"n": []},

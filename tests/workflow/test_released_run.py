@@ -10,6 +10,7 @@ from sqentropy.cli.main import main
 from sqentropy.io.parquet import read_table
 
 
+@pytest.mark.long
 def test_a_released_run_is_brought_up_to_date(fresh):
     # Its files are newer than the code and Snakemake has no records, so little shows their age.
     folder = fresh.folder / "results/released"

@@ -39,10 +39,12 @@ def seen(report, tmp_path_factory):
     return json.loads(unquote(re.search(r"<title>(.*?)</title>", dom)[1]))
 
 
+@pytest.mark.long
 def test_the_report_loads_nothing_from_outside(seen):
     assert seen["fetched"] == []
 
 
+@pytest.mark.long
 def test_the_first_page_shows_both_tables_from_their_top(seen, smoke):
     assert seen["top"] >= 0 and seen["left"] >= 0
     assert "System Message" not in seen["text"]
@@ -55,6 +57,7 @@ def test_the_first_page_shows_both_tables_from_their_top(seen, smoke):
     assert [row[-1] for row in published] == ["verdict", *smoke.table("published")["verdict"]]
 
 
+@pytest.mark.long
 def test_every_figure_shows_with_its_caption(seen):
     assert set(seen["figures"]) == {f"figure{number}.png" for number in range(1, 7)}
     for name, figure in seen["figures"].items():

@@ -1,6 +1,7 @@
 import json
 
-from workflow.runs import RESULTS, rules_of, run
+import pytest
+from workflow.runs import RESULTS, rules_of
 from workflow.sheets import write_sheet, write_structure_factor
 
 
@@ -11,7 +12,7 @@ def test_a_change_to_one_row_analyses_only_that_row(finished):
     write_structure_factor(folder / "cold.dat", 0.8)
     sheet, config = folder / "sheet.csv", {"sample_sheet": str(folder / "sheet.csv")}
     write_sheet(sheet, "it's $warm.dat,2,0.5,,", "cold.dat,1,0.5,,")
-    assert "good condition" in run(finished.command("--lint", **config), finished.folder)
+    assert "good condition" in finished.run("--lint", **config)
 
     finished.run("samples", **config)
     warm, cold = finished.table("samples")["excess_entropy"]
@@ -40,6 +41,7 @@ def test_braces_in_a_file_name_are_refused(fresh):
     assert "{key}.dat: Snakemake reads braces as a wildcard" in output
 
 
+@pytest.mark.long
 def test_a_report_follows_a_sample_sheet_whatever_its_paths_hold(fresh):
     (fresh.folder / "<b>").mkdir()
     write_structure_factor(fresh.folder / "<b>/a<i>&.dat", 0.4)

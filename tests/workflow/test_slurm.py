@@ -3,13 +3,14 @@
 import subprocess
 import time
 
-from workflow.runs import RESULTS, TIMEOUT, TINY, Project, assert_same_tables, environment, run
-from workflow.slurm import PROFILE
+import pytest
+from workflow.runs import RESULTS, TIMEOUT, TINY, assert_same_tables, environment, run
+
+pytestmark = pytest.mark.long
 
 
-def test_a_run_that_loses_a_job_gives_the_local_tables(cluster, tmp_path, request):
-    project = Project.from_checkout(tmp_path / "project")  # its jobs share a cold Numba cache
-    command = cluster.inside(project.command(*PROFILE, cores=None, **TINY), project.folder)
+def test_a_run_that_loses_a_job_gives_the_local_tables(cluster, fresh, tiny_results, tmp_path):
+    command = cluster.command(fresh, **TINY)
     log = tmp_path / "snakemake.log"
     with log.open("w") as output:
         snakemake = subprocess.Popen(command, env=environment(), stdout=output, stderr=output)
@@ -18,7 +19,7 @@ def test_a_run_that_loses_a_job_gives_the_local_tables(cluster, tmp_path, reques
     while not lost:
         assert snakemake.poll() is None and time.monotonic() < deadline, log.read_text()
         time.sleep(0.5)
-        if any(project.results.glob("shards/**/*.configurations.npz")):
+        if any(fresh.results.glob("shards/**/*.configurations.npz")):
             running = [job for job in cluster.jobs() if job.state == "RUNNING"]
             lost = next((job for job in running if "accumulate" in job.rules), None)
     run(cluster.inside(["scancel", lost.id]), "/")
@@ -29,8 +30,8 @@ def test_a_run_that_loses_a_job_gives_the_local_tables(cluster, tmp_path, reques
         (lost.id, "CANCELLED")
     ]
     assert (2 * lost.megabytes, 2 * lost.minutes) in {(job.megabytes, job.minutes) for job in jobs}
-    assert len(jobs) < len(list(project.results.glob("logs/**/*.log"))) / 2
-    assert_same_tables(project.results, request.getfixturevalue("tiny_results"))
+    assert len(jobs) < len(list(fresh.results.glob("logs/**/*.log"))) / 2
+    assert_same_tables(fresh.results, tiny_results)
 
 
 def test_a_long_state_point_is_split_and_its_configurations_are_removed(cluster, fresh):
@@ -39,8 +40,8 @@ def test_a_long_state_point_is_split_and_its_configurations_are_removed(cluster,
     point = "shear/n20/gamma1.0"
     sums = f"{RESULTS}/shards/{point}/seed2020_0-399.sums.npz"
     targets = [sums, f"{RESULTS}/estimates/gif/{point}.json"]
-    options = ["--default-resources", "slurm_partition=other", *PROFILE, *targets]
-    run(cluster.inside(fresh.command(*options, cores=None, **config), fresh.folder), "/")
+    options = [*targets, "--default-resources", "slurm_partition=other"]
+    run(cluster.command(fresh, *options, **config), "/")
 
     jobs = cluster.jobs()
     assert {(job.state, job.partition) for job in jobs} == {("COMPLETED", "other")}
