@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from sqentropy.estimators.maxent.effort import EFFORTS, Effort
+
 ALL_TESTS = "SQENTROPY_ALL_TESTS"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25)
@@ -17,6 +19,12 @@ def real_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("SQENTROPY_DATA does not name a folder of real input files: see public-data.md")
     return Path(folder)
+
+
+@pytest.fixture
+def hasty(monkeypatch):
+    """Cuts the quick effort down, for tests that need no tight bound."""
+    monkeypatch.setitem(EFFORTS, "quick", Effort(5e4, 30, 1.5e6, 30))
 
 
 def pytest_configure(config):
