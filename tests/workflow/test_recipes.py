@@ -6,6 +6,7 @@ import sys
 
 import numpy as np
 import pytest
+from patterns import hard_rod_structure
 from workflow.runs import CHECKOUT, RESULTS, TINY, run
 
 PAGE = (CHECKOUT / "docs/architecture.md").read_text()
@@ -42,6 +43,31 @@ def test_a_model_with_a_control_of_its_own_and_an_estimator(fresh):
     assert (excess.loc[0.5] < excess.loc[0.1]).all()
     # The two formulas agree to second order in S - 1, which is small for small cores.
     assert excess.quadratic[0.1] == pytest.approx(excess.structure_factor[0.1], abs=0.01)
+
+
+def test_an_option_and_a_method(fresh):
+    follow(fresh, "Add an option")
+    follow(fresh, "Add a method")
+    q = np.linspace(0.01, 30, 1000)
+    np.savetxt(fresh.folder / "rods.dat", np.column_stack([q, hard_rod_structure(q, 0.5)]))
+    (fresh.folder / "sheet.csv").write_text(
+        "file,control,density,dim,method,largest_error\nrods.dat,1,0.5,1,extrapolated,1\n"
+    )
+    words = "table rods.dat --density 0.5 --dim 1 --method extrapolated --largest-error 1e-4 --json"
+    result = json.loads(command(fresh, *words.split()))
+    assert result["excess_entropy"] == pytest.approx(-0.5, abs=0.003)
+    assert (result["method"], result["warning_codes"]) == ("extrapolated", ["imprecise"])
+
+    program = """
+import sqentropy
+from sqentropy.analysis.sheets import results, rows
+result = sqentropy.table_entropy("rods.dat", 0.5, dim=1, method="extrapolated", largest_error=1e-4)
+assert result.warnings[0].endswith("`largest_error`")
+results.analyse_row(rows.read_sample_sheet("sheet.csv")[0].to_json(), "row.json")
+"""
+    run([sys.executable, "-c", program], fresh.folder, PYTHONPATH=str(fresh.folder / "src"))
+    row = json.loads((fresh.folder / "row.json").read_text())
+    assert (row["excess_entropy"], row["warnings"]) == (result["excess_entropy"], [])
 
 
 def test_a_file_format(fresh):

@@ -43,6 +43,7 @@ class Option:
     """Options without which it has no effect, and is refused."""
     excludes: Mapping[str, str] = field(default_factory=dict)
     """Options that it cannot go with, each with the reason."""
+    dims: tuple[int, ...] = (1, 2, 3)
     step: str | None = None
     """A "module:function" that runs if the option is given. It gets the opened data before the
     method does, and returns a function that takes the method's result to the final one."""
@@ -129,7 +130,7 @@ OPTIONS = [
            default="full", choices=lambda: tuple(EFFORTS)),
     Option("seed", BOTH, int, "of the Monte Carlo runs", "S", default=0, clean=_whole_from(0)),
     Option("temperature", BOTH, float, "in kelvin: also give the absolute entropy, in 3D", "K",
-           clean=positive, step="absolute.step:with_absolute_entropy"),
+           clean=positive, dims=(3,), step="absolute.step:with_absolute_entropy"),
     Option("mass", BOTH, str, "for the absolute entropy, in daltons: one for every atom, or TYPE=M "
            "for each type; by default from the file or its elements", "M", many=True,
            clean=_masses, needs=("temperature",)),

@@ -1,6 +1,7 @@
 """Checking the options of one analysis against the table and the registry, before any work."""
 
 import inspect
+import math
 from collections.abc import Callable, Mapping
 from functools import wraps
 from textwrap import fill
@@ -12,6 +13,9 @@ from sqentropy.core.errors import InputError
 from sqentropy.core.wording import method, option
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_DIMENSIONS = {1: "one dimension", 2: "two dimensions", 3: "three dimensions"}
+_CLOSED_FORMULAS = {"sq": "structure_factor", "gr": "green"}
 
 
 class OptionError(InputError):
@@ -43,10 +47,15 @@ class Request:
                     raise OptionError(
                         f"{option(name)} cannot go with {option(other)}: {reason}", name
                     )
+            if self.dim and self.dim not in self._rows[name].dims:
+                dims = " or ".join(_DIMENSIONS[dim] for dim in self._rows[name].dims)
+                raise OptionError(f"{option(name)} needs {dims}, not {self.dim}", name)
             if not self._takes(self.method or "structure_factor", name):
                 raise OptionError(str(self.refusal(f"does not take {option(name)}")), name)
         if self.dim:
             self.check_dimension(self.dim)
+        if data == "table":
+            self.check_kind({"sq-1": "sq"}.get(self.kind, self.kind))
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name not in self._rows:
@@ -72,8 +81,25 @@ class Request:
 
     def check_dimension(self, dim: int) -> None:
         if self.method and dim not in self.entry.dims:
-            cause = f"does not cover {('one dimension', 'two dimensions', '3D')[dim - 1]}"
+            cause = f"does not cover {_DIMENSIONS[dim]}"
             raise OptionError(str(self.refusal(cause, lambda entry: dim in entry.dims)), "dim")
+
+    def check_kind(self, kind: str | None) -> None:
+        """Refuse what does not suit a table of "sq" or "gr", or if that is not known, either."""
+        for name in ("q_min", "q_max"):
+            if name in self.given and kind == "gr":
+                raise OptionError(f"a table of g(r) has no q range: use {option('r_max')}", name)
+        if self.r_max and (kind == "sq" or self.q_min or self.q_max):
+            ways = f"use {option('q_max')}, or give {option('kind', 'gr')}"
+            raise OptionError(f"a table of S(q) has no r range: {ways}", "r_max")
+        if (self.q_min or 0) >= (self.q_max or math.inf):
+            raise OptionError(f"{option('q_min')} must be less than {option('q_max')}", "q_min")
+        if kind:
+            self.given.setdefault("method", _CLOSED_FORMULAS[kind])
+        if kind and kind not in self.entry.evaluate:
+            remedy = f"give {method(_CLOSED_FORMULAS[kind])}"
+            refusal = self.refusal("does not take this table", lambda e: kind in e.evaluate, remedy)
+            raise OptionError(str(refusal), "kind")
 
     def refusal(
         self, cause: str, serves: Callable[[Method], bool] = bool, remedy: str = ""
@@ -109,6 +135,8 @@ class Request:
             raise OptionError(
                 f"{named} is for a trajectory, and {density} for a table: drop one", name
             )
+        if row.word is bool and value not in (True, False):
+            raise OptionError(f"{option(name)} must be True or False, not {value!r}", name)
         try:
             if row.choices:
                 check_choice(name, value, row.allowed())

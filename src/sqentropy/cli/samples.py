@@ -8,6 +8,7 @@ import numpy as np
 
 from sqentropy.cli.output import add_output_arguments, check_outputs, print_result
 from sqentropy.core.errors import InputError
+from sqentropy.core.wording import code_of
 from sqentropy.estimators.estimate import CONVENTIONS
 from sqentropy.estimators.inputs import METHODS, Support
 
@@ -97,6 +98,7 @@ def run(arguments: argparse.Namespace) -> int:
             *file.warnings,
             *(_in_file_columns(text, arguments.columns) for text in result.warnings),
         ],
+        "warning_codes": [*map(code_of, file.warnings), *result.warning_codes],
     }
     print_result(fields, arguments.json, note="nats")
     if plot:

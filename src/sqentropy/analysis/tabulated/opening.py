@@ -23,12 +23,9 @@ from sqentropy.analysis.tabulated.repairs import (
     without_spike,
 )
 from sqentropy.core.errors import InputError
-from sqentropy.core.wording import method, option
 from sqentropy.io.structure_table import StructureTable, table_from
 
 TableSource = str | os.PathLike[str] | Sequence[ArrayLike]
-
-_CLOSED_FORMULAS = {"sq": "structure_factor", "gr": "green"}
 
 
 class OpenTable:
@@ -44,7 +41,7 @@ class OpenTable:
         used = whole.x <= (end or whole.x[-1])
         if (cause := wrong_level(whole)) and (used.sum() < 2 or wrong_level(whole.rows(used))):
             raise InputError(cause)
-        self._check_request()
+        request.check_kind(self.kind)
         self.mended = set(request.entry.mends)
         """The codes of the warnings to leave out. A method may add to them."""
         self.table = shown = within(whole, request.q_min, end)
@@ -66,22 +63,6 @@ class OpenTable:
             yield from check_structure_curve(self.curve)
         else:
             yield from check_pair_curve(self.curve, self.table.y[0] < EMPTY_CORE)
-
-    def _check_request(self) -> None:
-        request, kind = self.request, self.kind
-        if kind == "gr" and (request.q_min or request.q_max):
-            raise InputError(f"a table of g(r) has no q range: use {option('r_max')}")
-        if kind == "sq" and request.r_max:
-            raise InputError(
-                f"a table of S(q) has no r range: use {option('q_max')}, or give "
-                f"{option('kind', 'gr')}"
-            )
-        request.given.setdefault("method", _CLOSED_FORMULAS[kind])
-        if kind not in request.entry.evaluate:
-            remedy = f"give {method(_CLOSED_FORMULAS[kind])}"
-            raise request.refusal(
-                "does not take this table", lambda entry: kind in entry.evaluate, remedy
-            )
 
 
 @contextmanager

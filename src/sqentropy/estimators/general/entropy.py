@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from sqentropy.core.errors import InputError
 from sqentropy.core.limits import check_size
 from sqentropy.core.progress import progress_bar
+from sqentropy.core.wording import Caveat, code_of
 from sqentropy.estimators.compression.gif import gif_entropy, gif_excess_entropy
 from sqentropy.estimators.copula.entropy import MAX_COLUMNS, copula_entropy, fewest_samples
 from sqentropy.estimators.estimate import Convention, Estimate, check_convention
@@ -51,6 +52,10 @@ class SampleEntropy(Estimate):
     convergence: dict[int, Estimate]
     """The estimate by sample count, on random subsets and lastly on all samples."""
     warnings: tuple[str, ...]
+
+    @property
+    def warning_codes(self) -> tuple[str, ...]:
+        return tuple(map(code_of, self.warnings))
 
 
 def _checked_limits(table: NDArray, support: Support, axes: int) -> NDArray:
@@ -122,19 +127,25 @@ def _convergence(
 
 def _convergence_warnings(estimates: dict[int, Estimate], dimension: int) -> list[str]:
     *subsets, (size, whole) = estimates.items()
-    warnings = []
+    warnings: list[str] = []
     if size < _ENOUGH_PER_COLUMN * dimension:
         warnings.append(
-            f"{size} samples are too few for dimension {dimension}: below {_ENOUGH_PER_COLUMN} "
-            "per column, most dependence goes unseen and the entropy is too high"
+            Caveat(
+                "few_samples",
+                f"{size} samples are too few for dimension {dimension}: below {_ENOUGH_PER_COLUMN} "
+                "per column, most dependence goes unseen and the entropy is too high",
+            )
         )
     if subsets:
         count, part = subsets[-1]
         drift = whole.value - part.value
         if abs(drift) > max(_SIGNIFICANT * part.stderr, _NEGLIGIBLE * dimension):
             warnings.append(
-                f"not converged: the estimate moves by {drift:+.3g} from {count} to {size} "
-                "samples, and its bias can be several times that. It needs more samples"
+                Caveat(
+                    "not_converged",
+                    f"not converged: the estimate moves by {drift:+.3g} from {count} to {size} "
+                    "samples, and its bias can be several times that. It needs more samples",
+                )
             )
     return warnings
 
@@ -144,8 +155,11 @@ def _ceiling_warnings(whole: Estimate, ceiling: float, dimension: int) -> list[s
     if not excess > max(_SIGNIFICANT * whole.stderr, _NEGLIGIBLE * dimension):
         return []
     return [
-        f"the estimate is too high by at least {excess:.3g}: no distribution with this "
-        f"covariance has an entropy above {ceiling:.6g}"
+        Caveat(
+            "above_ceiling",
+            f"the estimate is too high by at least {excess:.3g}: no distribution with this "
+            f"covariance has an entropy above {ceiling:.6g}",
+        )
     ]
 
 
