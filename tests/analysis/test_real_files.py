@@ -117,7 +117,7 @@ def test_refusals(real_data):
         trajectory_entropy(real_data / "ti_triclinic.dump")
     with pytest.raises(InputError, match="`box`"):
         trajectory_entropy(real_data / "hs_feasst.xyz")
-    with pytest.raises(InputError, match="--columns"):
+    with pytest.raises(InputError, match="`columns`"):
         table_entropy(real_data / "ar85K_gp_posterior.txt", ARGON)
     with pytest.raises(InputError, match="scattering lengths"):
         table_entropy(real_data / "d2o.mint01", 0.1)

@@ -242,3 +242,11 @@ def test_a_want_of_memory_is_not_called_damage(monkeypatch):
     monkeypatch.setattr("sqentropy.io.formats.netcdf.NetCDF.values", fail)
     with pytest.raises(MemoryError):
         list(read_frames(Path(__file__).parent / "written/lammps/water.nc"))
+
+
+@pytest.mark.parametrize("between", ["\n", "\n\n", "# next step\n"])
+def test_blocks_of_positions_are_frames(file, between):
+    frames = list(read_frames(file(between.join(map(rows, X))), box=BOX))
+    np.testing.assert_allclose([frame.positions for frame in frames], X)
+    (frame,) = read_frames(file(rows(X[0, :20]) + between + rows(X[0, 20:])), box=BOX)
+    np.testing.assert_allclose(frame.positions, X[0])

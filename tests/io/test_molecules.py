@@ -1,6 +1,7 @@
 """Molecules built about known centres, and written in the ways that programs write them."""
 
 import io
+from contextlib import nullcontext
 from dataclasses import replace
 
 import gsd.hoomd
@@ -290,3 +291,27 @@ def test_the_units_that_ipi_states(tmp_path, units, unit, length):
     assert batch.length_unit == unit
     with pytest.raises(InputError, match="velocities, not positions"):
         first(write_xyz(tmp_path / "xyz", [CENTRES], ["velocities{atomic_unit} " + comment]))
+
+
+@pytest.mark.parametrize(
+    ("labels", "agree"),
+    [("O H H", True), ("8 1 1", True), ("C C C", True), ("H H O", False), ("H O O", False),
+     ("1 1 2", False)],
+)  # fmt: skip
+def test_labels_are_held_against_the_topologys_elements(tmp_path, labels, agree):
+    pdb = write_pdb(tmp_path / "pdb", WATER, ["OW", "HW1", "HW2"] * N, NUMBERS)
+    frame = Frame(WATER, [BOX] * 3, labels.split() * N)
+    with nullcontext() if agree else pytest.raises(InputError, match="contradict"):
+        assert_centres(frame, topology=pdb)
+
+
+def test_types_that_share_an_element_stay_apart(tmp_path):
+    path = write_dump(
+        tmp_path / "dump", [WATER], BOX, type=np.tile([1, 2, 3], N), element=TYPES + 6
+    )
+    path.write_text(path.read_text().replace(" 7\n", " O\n").replace(" 8\n", " H\n"))
+    assert first(path).types[:3].tolist() == ["O", "H2", "H3"]
+    assert first(path, select="H").positions.shape[1] == 2 * N
+    path.write_text(path.read_text().replace(" O\n", " C\n").replace(" H\n", " C\n"))
+    untold = first(path)  # LAMMPS's default
+    assert (untold.types[:3].tolist(), masses_of(untold).in_daltons) == (["1", "2", "3"], False)

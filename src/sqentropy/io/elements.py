@@ -7,7 +7,7 @@ VIRTUAL = "X"
 """The element of a site that is no atom and has no mass."""
 
 # Charge sites, lone pairs, dummies and Drude particles in GROMACS, Amber, CHARMM and OpenMM.
-_VIRTUAL_NAME = re.compile(r"M|MW|MS|ME|EP\w*|LP\w*|LW|DU|DUM\w*|DOH|DRUD\w*|VS\w*|X|XX|XP|XW")
+_VIRTUAL_NAME = re.compile(r"M|MW|EP\w*|LP\w*|LW|DU|DUM\w*|DOH|DRUD\w*|VS\w*|X|XX|XP|XW")
 _WATERS = re.compile(r"SOL|WAT|HOH|H2O|HO[45]|T[45]P\w*|TIP[45]\w*|TP[45]|OPC|SWM\d")
 _CHARMM_IONS = {
     "SOD": "Na", "POT": "K", "CLA": "Cl", "CAL": "Ca", "LIT": "Li", "RUB": "Rb", "CES": "Cs",

@@ -52,7 +52,7 @@ def masses_of(frames: Batch | RawFrames) -> Masses:
         f"the masses were guessed from the atoms' names ({listing(pairs)}): a TPR, PSF, prmtop or "
         f"LAMMPS data file as {option('topology')} gives the true ones",
     )
-    united = "H" not in symbols and any(_UNITED_ATOM.fullmatch(name) for name, _ in guesses)
+    united = any(_UNITED_ATOM.fullmatch(name) for name, _ in guesses)
     return Masses(values, "names", sites.daltons is not False and not united, caveat)
 
 

@@ -7,7 +7,7 @@ from sqentropy.core.wording import Caveat
 
 _NAMES = re.compile(
     r"(?:[cfvd]2?_)?"
-    r"(?:quat\w*|orientations?\w*|directors?\w*|q[wijk]|mu[xyz]?|sp[xyz]|theta|phi|angle)"
+    r"(?:quat\w*|orientations?\w*|directors?\w*|q[wijk]|mu[xyz]?|sp[xyz]|theta|angle)"
     r"(?:[\s_]*[(\[].*[)\]]|\.\w)?",
     re.IGNORECASE,
 )

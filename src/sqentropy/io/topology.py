@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +12,14 @@ from numpy.typing import NDArray
 from sqentropy.core.errors import InputError
 from sqentropy.core.frames import LengthUnit, RawFrames
 from sqentropy.core.wording import Caveat
+from sqentropy.io.agreement import contradiction
 from sqentropy.io.files import FrameFile
 from sqentropy.io.formats.mdanalysis import read_topology
 from sqentropy.io.formats.prmtop import read_prmtop
 from sqentropy.io.formats.tracking import Columns
 from sqentropy.io.formats.unreadable import PRMTOP, PSF, TPR
-from sqentropy.io.labels import as_text, combinations
-from sqentropy.io.text import first_bytes, quoted
+from sqentropy.io.masses import elements_of
+from sqentropy.io.text import first_bytes
 
 # Molecules of up to this many atoms lie in one place. Larger sets may be mere groups.
 _COMPACT = 30
@@ -48,12 +50,13 @@ class Topology:
     def _merge(self, raw: RawFrames) -> None:
         rows = self._rows(raw.sites.ids, raw.positions.shape[1])
         own = self._own if rows is None else self._own.take(rows)
-        if raw.types is not None and (cause := _contradiction(raw, own)):
+        if raw.types is not None and (cause := contradiction(raw, own, self._elements(rows))):
             advice = _DUMP_IDS if raw.any_order else "give the topology of this very run"
             raise InputError(f"its types contradict those of {self._path} ({cause}): {advice}")
         self._types, sites = np.asarray(own.types), own.sites
         numbers = np.asarray(sites.type_numbers)
-        if raw.sites.elements is not None and np.array_equal(self._types, numbers):
+        named = raw.sites.elements is not None and raw.sites.type_numbers is not None
+        if named and np.array_equal(self._types, numbers):
             self._types = np.asarray(raw.types)  # which its elements have named
         known: dict[str, Any] = raw.sites.known() | sites.known()
         if sites.masses is None:
@@ -63,6 +66,14 @@ class Topology:
         if sites.molecules is None:
             known["bonds"] = raw.sites.bonds
         self._sites = replace(sites, **known)
+
+    @cached_property
+    def _own_elements(self) -> NDArray[np.str_] | None:
+        return elements_of(self._own)
+
+    def _elements(self, rows: NDArray[np.intp] | None) -> NDArray[np.str_] | None:
+        elements = self._own_elements
+        return elements if elements is None or rows is None else elements[rows]
 
     def _rows(self, ids: NDArray[Any] | None, n: int) -> NDArray[np.intp] | None:
         own, count = self._own.sites.ids, self._own.positions.shape[1]
@@ -126,42 +137,6 @@ class Topology:
             # The closest two units, the bohr and the angstrom, differ 6.7-fold in volume.
             return own.length_unit if stated / 2.5 < volume < 2.5 * stated else None
         return None
-
-
-def _contradiction(raw: RawFrames, own: RawFrames) -> str | None:
-    """Labels of one kind must be equal. Others must sort the atoms alike, or one more finely."""
-    given, stated = as_text(raw.types), as_text(own.types)
-    numbers = given if np.char.isdigit(given).all() else raw.sites.type_numbers
-    for ours, theirs in (
-        (numbers, own.sites.type_numbers),
-        (raw.sites.elements, own.sites.elements),
-    ):
-        if ours is not None and theirs is not None:
-            ours, theirs = as_text(ours), as_text(theirs)
-            stated_twice = ~np.isin(ours, ("", "X")) & ~np.isin(theirs, ("", "X"))
-            if np.any(differ := (ours != theirs) & stated_twice):
-                return _example(ours, theirs, int(differ.argmax()))
-    residues = own.sites.molecule_names
-    names = stated if residues is None else np.char.add(np.char.add(residues, " "), stated)
-    pairs = combinations(given, names)[0]
-    kinds, named = ({pair[side] for pair in pairs} for side in (0, 1))
-    if len(pairs) == len(named) or len(pairs) == len(kinds) > 1 < len(named):
-        return _swapped(given, stated)
-    split = next(name for name in sorted(named) if sum(pair[1] == name for pair in pairs) > 1)
-    found = " and ".join([quoted(kind) for kind, name in pairs if name == split][:2])
-    return f"its atoms {quoted(split)} are of the different types {found} here"
-
-
-def _swapped(given: NDArray[np.str_], stated: NDArray[np.str_]) -> str | None:
-    """Where both files use the same several names, each atom must have the same one."""
-    if set(np.unique(given)) == set(np.unique(stated)) and np.any(differ := given != stated):
-        return _example(given, stated, int(differ.argmax()))
-    return None
-
-
-def _example(given: NDArray[np.str_], stated: NDArray[np.str_], row: int) -> str:
-    ours, theirs = quoted(str(given[row])), quoted(str(stated[row]))
-    return f"they differ in row {row + 1}: {ours} here, and {theirs} there"
 
 
 def _read(path: Path) -> RawFrames:

@@ -54,6 +54,7 @@ class Trajectory:
         self._frames, self._choice = frames, choice
         self._notes: dict[str, None] = {}
         self._has_molecules: bool | None = None
+        self._unit: str | None = None
         if columns != Columns() and not self._files:
             raise InputError(f"{self.name}: is not a text table, so its columns cannot be chosen")
 
@@ -184,6 +185,9 @@ class Trajectory:
         choice, n = self._choice, raw.positions.shape[1]
         if choice.topology:
             raw = choice.topology.apply(raw, file.format if file else None)
+        self._unit = self._unit or raw.length_unit
+        if raw.length_unit not in (None, self._unit):
+            raise InputError(f"the unit of length is {raw.length_unit}, after {self._unit} before")
         if choice.types is not None:
             raw = replace(raw, types=choice.types)
         if raw.types is not None and np.shape(raw.types) != (n,):

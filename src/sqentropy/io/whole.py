@@ -11,10 +11,11 @@ from sqentropy.core.wording import Caveat
 
 # A link between two atoms of a molecule, as a share of the box, that may hide an image.
 _LONG_LINK = 0.4
+_SHORT_LINK = 0.2  # and one that hardly can
 # The links of a chain of beads are this even: the longest over their mean.
 _EVEN = 1.5
 # A link across the boundary counts as this much longer, so that what is given whole stays so.
-_CROSSING = 1.5
+_CROSSING = 1.1
 # Atoms that span more boxes than this were not wrapped, and such a link then costs more again.
 _WRAPPED, _TOLL = 1.1, 0.25
 _MOST_SEARCHED = 3000  # atoms in a molecule, as the search takes their square
@@ -92,14 +93,16 @@ class Molecules:
     def _in_doubt(
         self, joined: NDArray[Any], links: NDArray[Any], batch: Batch, wrapped: bool
     ) -> NDArray[np.bool_]:
-        """A molecule within half the box is whole for sure, and so is a wrapped chain of beads."""
+        """A molecule within half the box is surely whole, as is a wrapped chain of short links."""
         spans = np.maximum.reduceat(joined, self.starts) - np.minimum.reduceat(joined, self.starts)
         doubtful = self._guessed & (spans.max(axis=1) >= 0.5) & (self.sizes <= _MOST_SEARCHED)
         if not (wrapped and doubtful.any()):
             return doubtful
         lengths = np.linalg.norm(links @ batch.cell, axis=1)
         means = np.add.reduceat(lengths, self.starts) / np.maximum(self.sizes - 1, 1)
-        return doubtful & (np.maximum.reduceat(lengths, self.starts) > _EVEN * means)
+        uneven = np.maximum.reduceat(lengths, self.starts) > _EVEN * means
+        long = np.maximum.reduceat(np.abs(links).max(axis=1), self.starts) > _SHORT_LINK
+        return doubtful & uneven & long
 
 
 def _by_shortest_links(

@@ -19,7 +19,6 @@ from sqentropy.core.errors import InputError
 from sqentropy.core.frames import NO_SITES, Narrowing, Pending, RawFrames, Sites
 from sqentropy.core.version import check_format_version
 from sqentropy.core.wording import option
-from sqentropy.io.orientations import orientation_columns
 from sqentropy.io.text import is_compressed, open_bytes
 from sqentropy.io.units import unit_named
 
@@ -182,7 +181,7 @@ def _described(archive: zipfile.ZipFile, path: Path, n: int) -> Callable[..., Ra
                 known[name] = values.astype(str) if values.dtype.kind == "S" else values
     unit = archive_member(archive, path, "length_unit")
     named = None if unit is None or unit.size != 1 else unit_named(unit.astype(str).item())
-    ignored = orientation_columns(name.removesuffix(".npy") for name in archive.namelist())
+    ignored = tuple(name[:-4] for name in archive.namelist() if name.startswith(("orient", "quat")))
     sites, narrowing = Sites(**known) if known else NO_SITES, Narrowing(orientations=ignored)
     return partial(RawFrames, sites=sites, length_unit=named, narrowing=narrowing)
 

@@ -147,19 +147,17 @@ def _parse(
     numbers, elements = labels.get("type"), labels.get("element")
     # LAMMPS calls every atom C unless it is told the elements.
     untold = elements is not None and bool(np.all(elements == "C"))
-    if untold and numbers is not None and np.any(numbers != numbers[0]):
-        elements = None
     types = next(iter(labels.values()), None)
-    if numbers is not None and elements is not None and not untold:
+    if numbers is not None and elements is not None and not untold and numbers[0].isdigit():
         types = run.named(numbers, elements)
     sites = Sites(
         ids=column.get("id"),
         molecules=lammps_molecules(column.get("mol"), types),
         masses=column.get("mass"),
         radii=column["diameter"] / 2 if "diameter" in column else column.get("radius"),
-        elements=elements,
-        other_names=labels.get("typelabel"),
-        type_numbers=numbers,
+        elements=None if untold else elements,
+        other_names=labels.get("typelabel", elements if untold else None),
+        type_numbers=numbers if numbers is not None and numbers[0].isdigit() else None,
         daltons=run.daltons("mass" in column, untold),
     )
     return RawFrames(

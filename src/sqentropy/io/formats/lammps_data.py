@@ -22,7 +22,7 @@ _COUNT = re.compile(r"\s*(\d+)\s+(atoms|bonds|angles|dihedrals|impropers)\s*(?:#
 _ATOM_TYPES = re.compile(r"\s*(\d+)\s+atom\s+types\b")
 _BOX = re.compile(r"([^#]*?)\s(xlo\s+xhi|ylo\s+yhi|zlo\s+zhi|xy\s+xz\s+yz|[abc]vec)\b")
 _NUMBER = re.compile(r"(?<!\S)[-+]?\.?\d")
-_STEP, _UNITS = re.compile(r"timestep = (\d+)"), re.compile(r"units = (\w+)")
+_STEP, _UNITS = re.compile(r"timestep = (\d+)"), re.compile(r"units\s=\s(\w+)")
 _MOLECULAR = "id mol type x y z"
 _STYLES = {
     "atomic": "id type x y z",

@@ -25,6 +25,7 @@ _FRAME_NAMES = (
     "slice|(?:time)?step",
     "t|time|position_t",
 )
+_SMALLEST_BLOCK = 16  # rows
 _TYPE_NAME = "type|species|element"
 _SIZE_NAME = re.compile(f"(?:radius|diameter){_UNIT}", re.IGNORECASE)
 
@@ -120,10 +121,14 @@ def read_tracking(path: Path, columns: Columns) -> Iterator[Pending]:
     # Rows come in any order. An unnamed database sorts them on disk, in bounded memory.
     with closing(sqlite3.connect("")) as store:
         store.execute(f"CREATE TABLE spots (frame, kind, size, {axes})")
+        count = 0
         for piece in chain([first], pieces):
             split = piece.shape.dialect.split
             numbers = piece.numbers(coordinates + ([] if frame is None else [frame])).T.tolist()
-            frames = [0] * len(piece.text) if frame is None else numbers.pop()
+            # Without a column of frames, rows are grouped by the lines skipped above them.
+            skipped = piece.lines - np.arange(count, count + len(piece.lines))
+            frames = skipped.tolist() if frame is None else numbers.pop()
+            count += len(piece.lines)
             kinds = ["" if kind is None else split(text)[kind] for text in piece.text]
             sizes = [None] * len(kinds) if size is None else piece.values[:, size].tolist()
             store.executemany(
@@ -131,9 +136,23 @@ def read_tracking(path: Path, columns: Columns) -> Iterator[Pending]:
                 zip(frames, kinds, sizes, *numbers, strict=True),
             )
             warnings += piece.warnings
+        if frame is None:
+            warnings = _settle_blocks(store, warnings)
         ordered = store.execute("SELECT * FROM spots ORDER BY frame")
         for _, rows in groupby(ordered, key=lambda row: row[0]):
             yield Pending(partial(_parse, list(rows), kind is not None, tuple(warnings), left))
+
+
+def _settle_blocks(store: sqlite3.Connection, warnings: list[str]) -> list[str]:
+    """Blocks of one length, with blank lines or comments between them, are frames."""
+    sizes = [size for (size,) in store.execute("SELECT COUNT(*) FROM spots GROUP BY frame")]
+    if len(sizes) > 1 and min(sizes) == max(sizes) >= _SMALLEST_BLOCK:
+        sentence = f"the {len(sizes)} blocks of {sizes[0]} rows were read as frames"
+        kept = [warning for warning in warnings if code_of(warning) != "one_frame"]
+        return [*kept, Caveat("blocks_as_frames", sentence)]
+    if len(sizes) > 1:
+        store.execute("UPDATE spots SET frame = 0")
+    return warnings
 
 
 def _parse(rows: list[Any], typed: bool, warnings: tuple[str, ...], left: Narrowing) -> RawFrames:

@@ -53,7 +53,9 @@ def _opens(lines: list[str]) -> bool:
 
 
 def recognises(head: list[str]) -> bool:
-    return _opens(head[1:])
+    # A faulty header is still VASP's, so that its fault can be named.
+    named = any(line.lower().split()[:1] in (["direct"], ["cartesian"]) for line in head[6:9])
+    return (named and all(map(_is_row, head[2:5]))) or _opens(head[1:])
 
 
 def read_vasp(path: Path) -> Iterator[Pending]:
