@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from sqentropy import __version__
 from sqentropy.core.errors import InputError
+from sqentropy.core.memory import lack_of_memory
 from sqentropy.core.wording import speaking_to
 
 # Each names a module here with `add_arguments(parser)` and `run(arguments) -> exit status`.
@@ -53,12 +54,14 @@ def _build_parser(chosen: str | None) -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    arguments = _build_parser(words[0] if words else None).parse_args(words)
     try:
+        arguments = _build_parser(words[0] if words else None).parse_args(words)
         with speaking_to("shell"):
             return arguments.run(arguments)
-    except (InputError, OSError) as error:
-        print(f"sqentropy {arguments.command}: error: {error}", file=sys.stderr)
+    except Exception as error:
+        if not ((lack := lack_of_memory(error)) or isinstance(error, InputError | OSError)):
+            raise
+        print(f"sqentropy {words[0]}: error: {lack or error}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED

@@ -9,6 +9,7 @@ _SYMPTOMS = re.compile(
     r"|out of memory|insufficient memory|cannot map zero-fill",
     re.IGNORECASE,
 )
+_MESSAGE = "ran out of memory: allow more, or ask for less, such as fewer samples or a lower cutoff"
 
 
 def _is_symptom(error: BaseException) -> bool:
@@ -22,10 +23,4 @@ def lack_of_memory(error: BaseException | None) -> str | None:
     """The message for the user, if this error or one that led to it was a lack of memory."""
     while error is not None and not _is_symptom(error):
         error = error.__cause__ or error.__context__
-    if error is None:
-        return None
-    size = re.search(r"Unable to allocate (\S+ \w+)", str(error))  # NumPy's words
-    return (
-        f"ran out of memory{f' when asking for {size[1]}' if size else ''}: "
-        "allow it more, or give it less to do at once"
-    )
+    return None if error is None else _MESSAGE

@@ -43,6 +43,8 @@ def _read_arrow(path: str | Path) -> pa.Table:
     try:
         with pq.ParquetFile(path, page_checksum_verification=True) as file:
             table = file.read(use_threads=False)
+    except MemoryError:  # Arrow's is an ArrowException too
+        raise
     except (OSError, pa.ArrowException) as error:
         raise InputError(f"{path}: not a readable Parquet table ({error})") from error
     version = (table.schema.metadata or {}).get(b"format_version", b"")
