@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 from workflow.runs import RESULTS, rules_of
 from workflow.sheets import write_sheet, write_structure_factor
@@ -32,6 +33,17 @@ def test_a_change_to_one_row_analyses_only_that_row(finished):
     assert list(finished.table("samples")["excess_entropy"]) == [warm, warm]
     manifest = json.loads((finished.results / "manifest.json").read_text())
     assert manifest["config"]["sample_sheet"] == "sheet.csv"
+
+
+def test_a_row_may_match_more_files_than_a_command_line_holds(fresh):
+    folder = fresh.folder / ("a long name " * 20 + "x") / ("and another " * 20 + "x")
+    folder.mkdir(parents=True)
+    for step, frame in enumerate(np.random.default_rng(0).uniform(0, 2, (300, 8, 3))):
+        np.savez(folder / f"step{step}.npz", positions=frame[None], box=[2, 2, 2])
+    assert len(str(folder)) * 300 > 128 << 10  # Linux's limit on one argument
+    write_sheet(folder / "sheet.csv", "step*,1,,10,")
+    fresh.run(f"{RESULTS}/tables/samples.parquet", sample_sheet=str(folder / "sheet.csv"))
+    assert list(fresh.table("samples")["frames"]) == [300]
 
 
 def test_braces_in_a_file_name_are_refused(fresh):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from sqentropy.analysis.sheets.rows import SheetRow
+from sqentropy.analysis.sheets.rows import SheetRow, find_all
 from sqentropy.core.atomic import write_text
 from sqentropy.core.errors import InputError
 from sqentropy.core.version import FORMAT_VERSION, check_format_version
@@ -40,9 +40,11 @@ def analyse_row(row_json: str, output: str | Path) -> None:
     from sqentropy.analysis.front import analyse
 
     job = json.loads(row_json)
-    options = job["options"]
+    source, options = job["file"], job["options"]
+    if isinstance(source, dict):
+        source = list(find_all(source["pattern"], Path(source["folder"])))
     with speaking_to("sheet"):
-        result = analyse("table" if "density" in options else "frames", job["file"], options)
+        result = analyse("table" if "density" in options else "frames", source, options)
     stored = {"format_version": FORMAT_VERSION, "key": job["key"], **result.to_dict()}
     write_text(output, json.dumps(stored, indent=1) + "\n")
 

@@ -80,6 +80,8 @@ class SheetRow:
     options: dict[str, Any]
     more_files: tuple[Path, ...] = ()
     topology: Path | None = None
+    folder: Path | None = None
+    """The sheet's, in which `name` was looked for."""
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -97,9 +99,11 @@ class SheetRow:
 
     def to_json(self) -> str:
         """All that the analysis depends on, so not the control value or the series."""
-        files = list(map(str, self.files))
+        file: Any = list(map(str, self.files)) if self.more_files else str(self.file)
+        if self.more_files and self.folder:  # thousands of names would overflow a command line
+            file = {"pattern": self.name, "folder": str(self.folder)}
         options = self.options | ({"topology": str(self.topology)} if self.topology else {})
-        job = {"key": self.key, "file": files if files[1:] else files[0], "options": options}
+        job = {"key": self.key, "file": file, "options": options}
         return json.dumps(job, sort_keys=True)
 
 
@@ -119,7 +123,7 @@ def read_sample_sheet(path: str | Path) -> list[SheetRow]:
     lines: dict[str, int] = {}
     for line, cells in records:
         try:
-            row = _row(cells, Path(path).parent)
+            row = _row(cells, Path(path).parent.resolve())
         except InputError as error:
             raise InputError(f"{path}: row {line}, {error}") from error
         if row.key in lines:
@@ -141,7 +145,7 @@ def _row(cells: dict[str, str], folder: Path) -> SheetRow:
         except InputError as error:
             raise InputError(f"column {name}: {error}") from error
 
-    files = parsed("file", lambda cell: _find_all(cell, folder))
+    files = parsed("file", lambda cell: find_all(cell, folder))
     options = {
         name: parsed(name, partial(_value, _OPTIONS[name])) for name in cells if name in _OPTIONS
     }
@@ -157,10 +161,10 @@ def _row(cells: dict[str, str], folder: Path) -> SheetRow:
         raise InputError(f"column file: matches {len(files)} files, but a table is one")
     topology = parsed("topology", lambda cell: _find(cell, folder)) if "topology" in cells else None
     control = parsed("control", _number)
-    return SheetRow(files[0], cells["file"], control, series, options, files[1:], topology)
+    return SheetRow(files[0], cells["file"], control, series, options, files[1:], topology, folder)
 
 
-def _find_all(name: str, folder: Path) -> tuple[Path, ...]:
+def find_all(name: str, folder: Path) -> tuple[Path, ...]:
     """A * stands for any text, unless a file has it in its name."""
     try:
         return (_find(name, folder),)
