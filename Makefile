@@ -4,11 +4,14 @@ UV ?= $(if $(shell command -v uv),uv,.uv/bin/uv)
 LOCAL_UV := $(filter .uv/bin/uv,$(UV))
 RUN := $(UV) run --no-sync
 
-.PHONY: all test lint pins reference environment
+.PHONY: all quick test lint pins reference environment
 
 # For example: make OPTIONS="--configfile config/smoke.yaml"
 all: environment
 	$(RUN) sqentropy reproduce -- $(OPTIONS)
+
+quick: environment
+	$(RUN) sqentropy reproduce --preset quick -- $(OPTIONS)
 
 test: environment
 	$(RUN) pytest --numprocesses auto --dist loadfile --no-loadscope-reorder $(OPTIONS)

@@ -7,8 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from promises.interface import config_keys
 
-from sqentropy.core.bundle import DEFAULT_CONFIG, PRESETS, ROOT
+from sqentropy.core.bundle import DEFAULT_CONFIG, PRESETS, REFERENCE, ROOT
 from sqentropy.core.errors import InputError
+from sqentropy.io.parquet import read_table
 from sqentropy.models.catalog import StatePoint
 from sqentropy.study.config import check_config, config_schema, load_config, read_config_file
 from sqentropy.study.cost import resources
@@ -128,6 +129,23 @@ def test_presets_have_the_stated_sample_counts(preset, sweeps, large_shear):
         expected = {"partitioned": 10**6, "shear": large_shear.get(point.n, sweeps)}
         assert measurement.ensemble.samples == expected.get(point.model, sweeps)
         assert ("copula" in plan.estimators(point)) == (point.n * point.dim <= 100)
+
+
+def test_the_quick_preset_is_a_small_part_of_the_reference_that_keeps_its_critical_points():
+    quick, default = (Plan(load_config([PRESETS[name]])) for name in ("quick", "default"))
+    reference = Plan(load_config([REFERENCE / "config.yaml"]))
+    assert len(quick.points) < len(default.points) / 4
+    for name, ours in quick.points.items():
+        theirs = reference.points[name]
+        assert ours.ensemble.simulation == theirs.ensemble.simulation
+        assert ours.resolution == theirs.resolution
+        assert quick.estimators(ours.ensemble.point) == quick.config["estimators"]
+        assert ours.ensemble.point.dynamic or ours.ensemble.samples == 10**6
+    for row in (
+        read_table(REFERENCE / "tables/critical.parquet").query("20 <= n <= 50").itertuples()
+    ):
+        for control in (row.critical, row.next_control):
+            assert StatePoint(row.model, row.n, control).name in quick.points
 
 
 def test_a_number_of_samples_or_steps_keeps_its_meaning():

@@ -10,6 +10,7 @@ PUBLISHED = ROOT / "config" / "published.yaml"
 REFERENCE = ROOT / "results" / "reference"
 PRESETS = {
     "smoke": ROOT / "config" / "smoke.yaml",
+    "quick": ROOT / "config" / "quick.yaml",
     "default": DEFAULT_CONFIG,
     "paper": ROOT / "config" / "paper.yaml",
 }
