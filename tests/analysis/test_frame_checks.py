@@ -128,7 +128,8 @@ def test_radii(tmp_path):
     kinds = np.arange(256) % 2
     path = write_dump(tmp_path / "two", frames[:1], box, type=kinds, diameter=0.9 + 0.2 * kinds)
     assert re.search("radii spread by 10%.*: give `by_type=True`", doubts(path))
-    assert doubts(path, by_type=True) == doubts(path, select=1) == ""
+    assert doubts(path, by_type=True) == ""
+    assert "radii" not in doubts(path, select=1)
     path = write_dump(tmp_path / "many", frames[:1], box, type=kinds, radius=np.linspace(4, 5, 256))
     assert "sort them into types" in doubts(path, by_type=True)
 

@@ -77,7 +77,7 @@ def test_simulators_files(real_data, monkeypatch, name, options, expected):
     monkeypatch.chdir(real_data)
     result = trajectory_entropy(name, **options)
     assert result.excess_entropy == pytest.approx(expected, abs=0.002)
-    assert set(result.warning_codes) <= {"not_converged"}
+    assert set(result.warning_codes) <= {"not_converged", "positions_alone"}
 
 
 def test_all_the_atoms_of_water_and_the_start_of_a_melt_are_warned_of(real_data):

@@ -87,7 +87,9 @@ def test_pair_counts_agree_with_all_images(rng, periodic):
     cell = np.array([[5.0, 0, 0], [2.0, 6.0, 0], [-1.5, 2.5, 7.0]])
     batch = Batch(rng.random((1, 80, 3)) @ cell, cell, None, periodic)
     pairs = Pairs(batch, 1)
-    counts = pairs.sums(batch, batch.fractions(), np.zeros(80, dtype=np.intp))["pairs"]
+    counts = pairs.sums(batch.fractions(), cell[None], np.zeros(80, dtype=np.intp), periodic)[
+        "pairs"
+    ]
     images = np.unique((np.indices((3, 3, 3)).reshape(3, -1).T - 1) * periodic, axis=0) @ cell
     gaps = batch.positions[0, :, None, None] - batch.positions[0, None, :, None] + images
     distances = np.linalg.norm(gaps, axis=-1)

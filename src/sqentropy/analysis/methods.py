@@ -8,7 +8,7 @@ from typing import Any, Literal
 from sqentropy.estimators.catalog import ESTIMATORS
 
 Data = Literal["frames", "table"]
-Need = Literal["modes", "pairs", "whole frames"]
+Need = Literal["modes", "shells", "pairs", "whole frames"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,7 +20,8 @@ class Method:
     evaluate: Mapping[str, str]
     """For "frames", and for tables of "sq" and "gr": the "module:function" that gives a result."""
     needs: tuple[Need, ...] = ()
-    """Of frames: S(q) up to a converged cutoff, counts of pairs, or a periodic box and fixed N."""
+    """Of frames: S(q) up to a converged cutoff or to a first one, counts of pairs, or a periodic
+    box and fixed N."""
     dims: tuple[int, ...] = (1, 2, 3)
     options: tuple[str, ...] = ()
     """An option that any method lists is refused by those that do not."""
@@ -89,13 +90,13 @@ METHODS = {
     "copula": Method(
         title="the copula estimator, with each frame as one sample",
         evaluate={"frames": _WHOLE_FRAMES},
-        needs=("whole frames",),
+        needs=("whole frames", "shells"),
         options=("average",),
     ),
     "gif": Method(
         title="the compression of the frames",
         evaluate={"frames": _WHOLE_FRAMES},
-        needs=("whole frames",),
+        needs=("whole frames", "shells"),
         options=("average",),
     ),
 }
@@ -109,7 +110,7 @@ def methods(data: Data | None = None) -> dict[str, Method]:
             found[name] = Method(
                 title=f"the estimator {kind.title or name}",
                 evaluate={"frames": _WHOLE_FRAMES},
-                needs=("whole frames",) if kind.reads_configurations else ("whole frames", "modes"),
+                needs=("whole frames", "shells" if kind.reads_configurations else "modes"),
             )
     return {name: entry for name, entry in found.items() if not data or entry.takes(data)}
 

@@ -4,6 +4,7 @@ Positions become 32-bit fractions of the cell, whose differences wrap to the nea
 themselves. A distance is good to 3e-7 of itself, plus 4e-10 of the cell's size.
 """
 
+from functools import lru_cache
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -87,14 +88,18 @@ def count_in_shells(
 
     A pair of like particles thus counts twice. The options are those of `count_pairs`.
     """
+    bins, places, orders = _shells(width, shells, types)
+    return count_pairs(fractions, cells, bins, kinds, **options)[..., places] * orders
+
+
+@lru_cache(maxsize=8)
+def _shells(width: float, shells: int, types: int) -> tuple[PairBins, Any, Any]:
+    """The bins, each shell's place among them, and how many orders each pair of types has."""
     first, second = np.triu_indices(types)
     place = np.empty((types, types), dtype=int)
     place[first, second] = place[second, first] = np.arange(len(first))
     bins = PairBins(np.full(place.shape, 1 / width), place * float(shells), (place + 1.0) * shells)
-    counts = count_pairs(fractions, cells, bins, kinds, **options)
-    return counts[..., np.arange(shells)[:, None, None] + place * shells] * (
-        1 + np.eye(types, dtype=int)
-    )
+    return bins, np.arange(shells)[:, None, None] + place * shells, 1 + np.eye(types, dtype=int)
 
 
 def closest_approach(
@@ -161,4 +166,4 @@ def _layout(
     while grid.prod() > max(n / _LEAST_PER_COMPARTMENT, 1):
         grid[grid.argmax()] *= 0.8
     grid[grid < 4] = 1  # of three or fewer compartments in a ring, each touches all the others
-    return np.require(fractions, float, "CAW"), metrics, grid
+    return np.require(fractions, float, ["C", "A", "W"]), metrics, grid

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from sqentropy.core.configurations import FULL_TURN
 from sqentropy.core.jit import inline, kernel
-from sqentropy.core.simd.packing import CAN_PERMUTE, lane_bits, pack, packed_size
+from sqentropy.core.simd.packing import lane_bits, pack, packed_size
 from sqentropy.core.simd.vector import (
     LANES,
     as_real,
@@ -31,19 +31,6 @@ MOST_TYPES = 16
 _TYPE_BITS = MOST_TYPES - 1
 _WAITING = 1024  # pairs that are counted in one go, and stay in the fastest cache
 _HOME = 13  # the middle of 3 x 3 x 3 compartments: those before it are one of each opposite two
-
-
-@inline
-def _pack_plainly(array: Words, place: int, bits: int, vector: Any) -> None:
-    """`pack` for any processor. It uses the array's last row."""
-    spare = len(array) // LANES - 1
-    store(array, spare, vector)
-    for lane in range(LANES):
-        array[place] = array[spare * LANES + lane]
-        place += bits >> lane & 1
-
-
-_pack = pack if CAN_PERMUTE else _pack_plainly
 
 
 @inline
@@ -163,9 +150,9 @@ def sweep(
                     others = load(marks, row)
                     bits = lane_bits((square < 1) & ((others ^ label) > _TYPE_BITS))
                     bits &= (1 << min(i - row * LANES, LANES)) - 1  # only the particles before i
-                    _pack(found, size, bits, as_unsigned(square))
+                    pack(found, size, bits, as_unsigned(square))
                     if types > 1:
-                        _pack(pairs, size, bits, (others & _TYPE_BITS) | kind)
+                        pack(pairs, size, bits, (others & _TYPE_BITS) | kind)
                     size += packed_size(bits)
                 left -= 1
                 if size >= _WAITING or not left:

@@ -4,9 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqentropy.analysis.curve import Curve
-from sqentropy.analysis.frames.checks.modes import (
-    check_drift,
-)
+from sqentropy.analysis.frames.checks.modes import check_drift
 from sqentropy.analysis.frames.opening import OpenFrames
 from sqentropy.analysis.frames.survey import Survey
 from sqentropy.analysis.messages import not_converged
@@ -21,10 +19,10 @@ from sqentropy.estimators.formulas.terms import Formula, Terms
 
 def closed_formula(frames: OpenFrames) -> EntropyResult:
     request = frames.request
-    return evaluate(frames.survey, request.method, request.average, frames.watcher.bonded)
+    return evaluate(frames.survey, request.method, request.average, frames.watcher.bond_advice)
 
 
-def evaluate(survey: Survey, method: str, average: str, bonded: bool = False) -> EntropyResult:
+def evaluate(survey: Survey, method: str, average: str, bond_advice: str = "") -> EntropyResult:
     """Apply a closed formula: "structure_factor", "green" or "hernando"."""
     total, spectrum, noise = survey.blocks.total(), survey.spectrum, survey.spectrum.noise()
     frames, particles = int(total["frames"]), float(total["particles"].sum())
@@ -62,23 +60,22 @@ def evaluate(survey: Survey, method: str, average: str, bonded: bool = False) ->
         if not (beyond.converged or beyond.within_noise) and -beyond.value > frames / particles:
             warnings.append(not_converged("r_max", r_max, beyond.value, "g(r) has not settled"))
     if "sq" in parts:
-        beyond = estimate_tail(shown.grid, curve.terms, spectrum.q_max, shown.variances)
+        beyond = estimate_tail(shown.grid, curve.terms, survey.shells.q_max, shown.variances)
         tail = beyond.value
         if not beyond.converged:
             advice = f"raise {option('q_max')}"
-            if bonded:
-                sites = f"{option('select')} or {option('centres')}"
-                advice = f"with bonded sites it never will, so use {sites}"
+            if bond_advice:
+                advice = f"with bonded sites it never will, so {bond_advice}"
             elif beyond.within_noise:
                 advice = f"noise could account for that, so use more frames, or {advice}"
-            warnings.append(not_converged("q_max", spectrum.q_max, tail, advice))
+            warnings.append(not_converged("q_max", survey.shells.q_max, tail, advice))
     return EntropyResult(
         excess_entropy=entropy,
         stderr=reading.stderr,
         method=method,
         dim=curve.dim,
         density=curve.density,
-        q_max=spectrum.q_max if "sq" in parts else None,
+        q_max=survey.shells.q_max if "sq" in parts else None,
         r_max=r_max,
         tail=tail,
         frames=frames,

@@ -8,11 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from sqentropy.analysis.frames.checks.advice import Advice
 from sqentropy.analysis.frames.checks.modes import check_isotropy, check_modes, check_presence
+from sqentropy.analysis.frames.checks.portraits import portraits
 from sqentropy.analysis.frames.checks.rounding import unrounded
 from sqentropy.analysis.frames.checks.watcher import Watcher
 from sqentropy.analysis.frames.cutoff import choose_q_max, starting_q_max, take_pilot
+from sqentropy.analysis.frames.mode_choice import powers_for_pairs
 from sqentropy.analysis.frames.pairs import Pairs
+from sqentropy.analysis.frames.powers import Powers
 from sqentropy.analysis.frames.species import Species
 from sqentropy.analysis.frames.spectrum import Spectrum
 from sqentropy.analysis.frames.survey import Survey
@@ -21,7 +25,7 @@ from sqentropy.analysis.result import Result
 from sqentropy.core.errors import InputError
 from sqentropy.core.frames import Batch
 from sqentropy.core.progress import progress_bar
-from sqentropy.core.wording import option
+from sqentropy.core.wording import code_of, option
 from sqentropy.io.compact_cells import with_compact_cells
 from sqentropy.io.trajectory import Trajectory, read_frames
 
@@ -40,16 +44,19 @@ class OpenFrames:
         looks_ahead = "pairs" in entry.needs or ("modes" in entry.needs and not request.q_max)
         pilot = take_pilot(rest) if looks_ahead else [next(rest)]
         self.first = pilot[0]
-        request.check_dimension(len(self.first.cell))
+        self._dim = len(self.first.cell)
+        request.check_dimension(self._dim)
         types = 0 if self.first.types is None else len(np.unique(self.first.types))
         by_type = request.by_type or (entry.finds_types and 1 < types <= entry.most_types)
         self.species = Species(self.first, by_type, entry.most_types)
         self.pooled = types > 1 and not by_type
         """Whether particles of several types are taken as one."""
-        self.watcher = Watcher(by_type)
-        self._survey = self._empty_survey(pilot)
-        watched = self.watcher.watch(chain(pilot, rest))
-        self.batches = self._stream(unrounded(pilot, watched) if self._survey.pairs else watched)
+        self.watcher = Watcher(by_type, Advice(request))
+        self.pairs = Pairs(self.first, len(self.species)) if "pairs" in entry.needs else None
+        ahead = list(pilot)
+        self._survey = Survey(self.species, self._powers(ahead, rest), self.pairs)
+        watched = self.watcher.watch(chain(ahead, rest))
+        self.batches = self._stream(unrounded(pilot, watched) if self.pairs else watched)
 
     @property
     def survey(self) -> Survey:
@@ -64,33 +71,44 @@ class OpenFrames:
 
     def warnings(self, result: Result) -> Iterator[str]:
         """Every doubt about the data."""
-        spectrum, frames = self.survey.spectrum, int(self.survey.blocks.total()["frames"])
-        noise = spectrum.noise()
+        powers, frames = self.survey.spectrum, int(self.survey.blocks.total()["frames"])
+        views = portraits(self.watcher.sample, self.species) if powers.is_sample else [powers]
+        noises, spacing = [view.noise() for view in views], self.density ** (-1 / self._dim)
+        in_modes = {
+            code_of(warning): warning
+            for view, noise in zip(views, noises, strict=True)
+            for warning in check_modes(view, noise, spacing)
+        }
         yield from self.trajectory.warnings
-        yield from self.watcher.warnings()
-        yield from check_presence(spectrum, frames)
-        yield from check_modes(spectrum, noise, self.density ** (-1 / len(self.first.cell)))
+        yield from self.watcher.warnings(is_fluid=not in_modes)
+        yield from check_presence(powers, frames)
+        yield from in_modes.values()
         if (average := getattr(result, "average", None)) != "modes":
-            yield from check_isotropy(spectrum, noise, result.excess_entropy, average == "shells")
+            yield from check_isotropy(
+                views[0], noises[0], result.excess_entropy, average == "shells"
+            )
 
-    def _empty_survey(self, pilot: list[Batch]) -> Survey:
-        request, first, species = self.request, self.first, self.species
-        q_max = request.q_max
-        if "modes" in request.entry.needs:
-            q_max = q_max or self.trajectory.stored_q_max or choose_q_max(pilot, species)
-        # The other methods need S(q) too: it shows Bragg peaks, and how correlated the frames are.
-        q_max = float(q_max or starting_q_max(first, species))
-        pairs = Pairs(first, len(species)) if "pairs" in request.entry.needs else None
-        return Survey(species, Spectrum(first.cell, q_max, len(species), request.average), pairs)
+    def _powers(self, ahead: list[Batch], rest: Iterator[Batch]) -> Powers:
+        """An empty spectrum of the least size that serves. It may read more batches `ahead`."""
+        request, cell, types = self.request, self.first.cell, len(self.species)
+        q_max, needs = request.q_max, request.entry.needs
+        if "modes" in needs:
+            q_max = q_max or self.trajectory.stored_q_max or choose_q_max(ahead, self.species)
+        # The other methods need S(q) too: it shows how correlated the frames are.
+        q_max = float(q_max or starting_q_max(self.first, self.species))
+        if "modes" in needs or "shells" in needs:
+            return Spectrum(cell, q_max, types, request.average)
+        if "pairs" in needs:
+            return powers_for_pairs(ahead, rest, q_max, self.species)
+        return Powers.of_sample(cell, q_max, types)
 
     def _stream(self, batches: Iterable[Batch]) -> Iterator[Batch]:
         needs_whole = "whole frames" in self.request.entry.needs
         with progress_bar("frames", None, " frames", self.request.progress) as bar:
-            for batch in batches:
+            for batch in self._survey.passing(batches):
                 if needs_whole:
                     self._check_whole(batch)
                 yield batch
-                self._survey.add(batch)
                 bar.update(len(batch.positions))
         total = self._survey.blocks.total()
         if total["particles"].sum() < 2 * total["frames"]:

@@ -33,11 +33,12 @@ def _contrast(a: NDArray[np.float64], b: NDArray[np.float64]) -> NDArray[np.floa
 class Speckle:
     """One species' power in each mode, and how alike it is in consecutive frames."""
 
-    def __init__(self, modes: Modes) -> None:
+    def __init__(self, modes: Modes, stands_for: float = 0) -> None:
+        """A sample of the modes gets the bands of the number that it `stands_for`."""
         self.modes = modes
         self.particles = 0
         self.frames = 0
-        bands = max(int(math.log2(len(modes) / _LEAST_BAND)) + 1, 1)
+        bands = max(int(math.log2((stands_for or len(modes)) / _LEAST_BAND)) + 1, 1)
         self._edges = modes.q.max() * 2.0 ** (np.arange(1 - bands, 0) / modes.dim)
         self._band = np.searchsorted(self._edges, modes.q).astype(np.uint8)
         self._power = np.zeros(len(modes))
@@ -84,8 +85,9 @@ class Speckle:
         doubts = np.zeros_like(values)
         if not self._comparisons:
             return Noise(self._edges, values, doubts)
-        sizes = np.maximum(np.bincount(self._band, minlength=len(values)), 1)
-        contrast = self._contrast / (sizes * self._comparisons)
+        held = np.bincount(self._band, minlength=len(values))
+        sizes = np.maximum(held, 1)
+        contrast = np.where(held, self._contrast / (sizes * self._comparisons), _CONTRAST)
         correlation = (_CONTRAST - contrast) * _CORRELATION_PER_CONTRAST
         chance = (
             _CONTRAST_DEVIATION * _CORRELATION_PER_CONTRAST / np.sqrt(sizes * self._comparisons)

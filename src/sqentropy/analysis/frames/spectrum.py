@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sqentropy.analysis.frames.speckle import Noise, Speckle
+from sqentropy.analysis.frames.powers import Power, Powers
 from sqentropy.core.errors import InputError
 from sqentropy.core.wording import option
 from sqentropy.estimators.formulas.blocks import Sums
@@ -18,18 +18,17 @@ from sqentropy.structure.modes import MAX_MODES, Modes
 MAX_SEPARATE_MODES = 1_000_000
 # When a box outgrows the modes, this many more are taken, so that it seldom does.
 _MARGIN = 1.03
-_PLENTY = 6
+
 _ROUNDING = 1 + 1e-9
 
 
-class Spectrum:
+class Spectrum(Powers):
     """Turns frames into sums. Modes join a shell by their |q| in each frame's own box."""
 
     def __init__(self, cell: NDArray[np.float64], q_max: float, species: int, average: str) -> None:
         modes = Modes.within(cell, q_max, MAX_MODES // species)
-        self.q_max, self.first_modes = q_max, modes
-        self.speckles = [Speckle(modes) for _ in range(species)]
-        self._average = average
+        super().__init__(modes, species)
+        self.q_max, self._average = q_max, average
         entries = len(modes) * species**2
         if average == "modes" and entries > MAX_SEPARATE_MODES:
             raise InputError(
@@ -49,17 +48,9 @@ class Spectrum:
     def shell(self, q: NDArray[np.float64]) -> NDArray[np.intp]:
         return shell_numbers(q, self._smallest_q)
 
-    @property
-    def plentiful(self) -> list[Speckle]:
-        """The species with enough particles for their amplitudes to be nearly Gaussian."""
-        return [each for each in self.speckles if each.particles >= _PLENTY * each.frames]
-
-    def noise(self) -> Noise:
-        """The mean over the species that can show it."""
-        commonest = max(self.speckles, key=lambda each: each.particles)
-        parts = [speckle.noise() for speckle in self.plentiful or [commonest]]
-        values = np.mean([part.values for part in parts], axis=0)
-        return Noise(parts[0].edges, values, np.max([part.doubts for part in parts], axis=0))
+    def measure(self, fractions: NDArray[np.float64], kinds: NDArray[np.intp]) -> list[Power]:
+        """Nothing ahead of `sums`, since the modes follow the box from frame to frame."""
+        return []
 
     def sums(
         self, fractions: NDArray[np.float64], cell: NDArray[np.float64], kinds: NDArray[np.intp]

@@ -93,7 +93,7 @@ def from_whole_frames(frames: OpenFrames) -> EntropyResult:
     for batch in frames.batches:
         held.add(batch)
     structure = evaluate(frames.survey, "structure_factor", frames.request.average)
-    estimate, warnings = held.excess_entropy(frames.survey.spectrum.q_max)
+    estimate, warnings = held.excess_entropy(frames.survey.shells.q_max)
     warnings += [warning for warning in structure.warnings if code_of(warning) == "drift"]
     if 2 * (structure.effective_frames or 0) < (structure.frames or 0):
         sentence = (

@@ -8,18 +8,12 @@ from sqentropy.estimators.bridge.doubts import SHORTEST_REACH, doubts
 from sqentropy.estimators.bridge.solution import Solution
 
 
-def check_particles(pooled: bool, stand_for_molecules: bool) -> Iterator[Caveat]:
+def check_particles(pooled: bool) -> Iterator[Caveat]:
     if pooled:
         yield Caveat(
             "pooled_types",
             "the particles are of several types, and were taken as one. Unless the types are only "
             f"labels, the entropy is too high: {method('bound', 'by_type')} tells them apart",
-        )
-    if stand_for_molecules:
-        yield Caveat(
-            "positions_alone",
-            "this is the entropy of the molecules' positions alone: their orientations are left "
-            "out, and may hold more",
         )
 
 

@@ -24,6 +24,8 @@ _NARROW = 0.02  # mean spacings
 
 
 def rhnc_of_frames(opened: OpenFrames) -> BridgeResult:
+    assert opened.pairs
+    opened.pairs.shorten(REACH)
     survey = opened.survey
     assert survey.pairs
     total, noise, dim = (
@@ -50,7 +52,7 @@ def rhnc_of_frames(opened: OpenFrames) -> BridgeResult:
         long = survey.blocks.joined_into(_LONG_BLOCKS)
         stderr = max(stderr, long.error(lambda sums: formula.terms(sums).terms.sum()).stderr)
     warnings = [
-        *check_particles(opened.pooled, opened.trajectory.stands_for_molecules),
+        *check_particles(opened.pooled),
         *check_drift(len(survey.blocks), reading.correlation),
     ]
     return bridge_result(

@@ -7,13 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from sqentropy.analysis.frames.checks.neighbours import Neighbours
-from sqentropy.core.boxes import ball_volume
+from sqentropy.core.boxes import ball_volume, box_widths
+from sqentropy.core.frames import Batch
 from sqentropy.core.wording import Caveat, option
+from sqentropy.structure.distances import closest_approach, count_in_shells
 
 _CHANCE = 1e-6
 # No periodic packing keeps all its particles this many mean spacings apart.
 _WIDEST_PACKING = 1.2
+_REACH = 2.0  # mean spacings
 _WIDER, _ROUNDING = 1.5, 0.98
 _THINNEST_GAP = 0.005  # of the box
 _FEWEST_MISSING = 8  # particles that the gap would hold
@@ -21,26 +23,35 @@ _RIVAL_GAPS = 60
 _FEWEST_RIVALS = 5
 
 
-def check_folding(frame: Neighbours, number: int) -> str | None:
+def check_folding(batch: Batch) -> str | None:
     """Whether pairs that meet only across the boundary come closer than any that meet directly.
 
     In the right box the two kinds are alike, whether or not the coordinates are wrapped.
     """
-    if not any(frame.periodic):
+    (_, n, dim), number = batch.positions.shape, batch.numbers[0]
+    if not any(batch.periodic):
         return None
-    tree = KDTree(frame.positions, balanced_tree=False)
-    closest = float(tree.query(frame.positions, [2])[0].min())
+    fractions, spacing = batch.fractions(), (batch.volume / n) ** (1 / dim)
+    reach = min([_REACH * spacing, *(box_widths(batch.cell)[list(batch.periodic)] / 2)])
+
+    def pairs_within(radius: float, periodic: bool | tuple[bool, ...]) -> int:
+        return int(count_in_shells(fractions, batch.cell, radius, 1, periodic=periodic).sum()) // 2
+
+    widest = _WIDEST_PACKING * spacing
+    closest = float(closest_approach(fractions, batch.cell, widest, periodic=False)[0, 0])
+    if closest == widest:
+        points = batch.positions[0]
+        closest = float(KDTree(points, balanced_tree=False).query(points, [2])[0].min())
     inner, outer = _ROUNDING * closest, _WIDER * closest
-    if closest > _WIDEST_PACKING * frame.spacing:
-        radii = np.array([inner, outer]) / frame.spacing
-        folded, pairs = ball_volume(radii, frame.dim) * frame.n / 2
-    elif 0 < closest < (outer := min(outer, frame.reach)):
-        if not (folded := frame.pairs_within(inner)):
+    if closest > widest:
+        folded, pairs = ball_volume(np.array([inner, outer]) / spacing, dim) * n / 2
+    elif 0 < closest < (outer := min(outer, reach)):
+        if not (folded := pairs_within(inner, batch.periodic)):
             return None
-        pairs = frame.pairs_within(outer)
+        pairs = pairs_within(outer, batch.periodic)
     else:
         return None
-    direct = (tree.count_neighbors(tree, outer) - frame.n) / 2
+    direct = pairs_within(outer, False)
     share = direct / max(pairs, direct + 1)
     if folded * math.log1p(-share) > math.log(_CHANCE):
         return None
@@ -52,7 +63,9 @@ def check_folding(frame: Neighbours, number: int) -> str | None:
     )
 
 
-def check_gaps(fractions: NDArray[np.float64], cell: NDArray[np.float64], n: int) -> str | None:
+def check_gaps(
+    fractions: NDArray[np.float64], cell: NDArray[np.float64], n: int, may_be_flat: bool
+) -> str | None:
     """Whether an empty slab is far wider than the next widest, which set the scale of chance.
 
     `fractions` are pooled from frames of `n` particles, which may hardly have moved.
@@ -69,7 +82,7 @@ def check_gaps(fractions: NDArray[np.float64], cell: NDArray[np.float64], n: int
                 "empty_gap",
                 f"an empty gap crosses the box, taking {gaps[0]:.1%} of its edge {axis + 1} "
                 f"(of length {np.linalg.norm(cell[axis]):.4g}), so the particles are not one "
-                "uniform fluid at this density: check the box, and look for walls or a surface. "
-                f"For a single layer, give {option('dim', 2)}",
+                "uniform fluid at this density: check the box, and look for walls or a surface"
+                + (f". For a single layer, give {option('dim', 2)}" if may_be_flat else ""),
             )
     return None

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import digamma, gammainccinv
 
+from sqentropy.analysis.frames.powers import Powers
 from sqentropy.analysis.frames.speckle import Noise, Speckle
-from sqentropy.analysis.frames.spectrum import Spectrum
 from sqentropy.analysis.messages import STEALTHY_MODES, STEALTHY_S, bragg_peaks, stealthy
 from sqentropy.core.wording import Caveat, method, option
 from sqentropy.estimators.crystals import CRYSTAL_PEAK
+from sqentropy.estimators.formulas.shells import shell_numbers
 
 _FALSE_ALARMS = 1e-3
 _BLOCKS_FOR_DRIFT = 16
@@ -32,7 +33,7 @@ def check_drift(blocks: int, correlation: float) -> Iterator[str]:
         )
 
 
-def check_presence(spectrum: Spectrum, frames: int) -> Iterator[str]:
+def check_presence(spectrum: Powers, frames: int) -> Iterator[str]:
     if absent := frames - min(speckle.frames for speckle in spectrum.speckles):
         yield (
             Caveat(
@@ -43,7 +44,7 @@ def check_presence(spectrum: Spectrum, frames: int) -> Iterator[str]:
         )
 
 
-def check_modes(spectrum: Spectrum, noise: Noise, spacing: float) -> Iterator[str]:
+def check_modes(spectrum: Powers, noise: Noise, spacing: float) -> Iterator[str]:
     """Peaks and holes in the S(q) of any species."""
     q = spectrum.first_modes.q
     # Nothing but long waves can have this many particles in step without a lattice.
@@ -67,19 +68,20 @@ def check_modes(spectrum: Spectrum, noise: Noise, spacing: float) -> Iterator[st
             )
         empty = s < STEALTHY_S
         by_chance = STEALTHY_S * len(q) * noise.values.max()
-        if empty.sum() > STEALTHY_MODES * n + 3 * by_chance + 2 * (by_chance > 1e-3):
+        many = min(STEALTHY_MODES * n, len(q) / 2)
+        if empty.sum() > many + 3 * by_chance + 2 * (by_chance > 1e-3):
             found["stealthy"] = stealthy(np.median(q[empty]) * 2 ** (1 / speckle.modes.dim))
     yield from found.values()
 
 
 def check_isotropy(
-    spectrum: Spectrum, noise: Noise, entropy: float, by_shells: bool = True
+    spectrum: Powers, noise: Noise, entropy: float, by_shells: bool = True
 ) -> Iterator[str]:
     """Whether averaging over directions, `by_shells` or otherwise, hides much of the order."""
     q = spectrum.first_modes.q
     if spectrum.first_modes.dim == 1 or not spectrum.plentiful:
         return
-    shells, patches = spectrum.shell(q), _patches(spectrum.first_modes.indices)
+    shells, patches = shell_numbers(q, q.min()), _patches(spectrum.first_modes.indices)
     parts = [_hidden(speckle, shells, patches, noise) for speckle in spectrum.plentiful]
     particles = sum(speckle.particles / speckle.frames for speckle in spectrum.speckles)
     hidden, variance = np.sum(parts, axis=0)

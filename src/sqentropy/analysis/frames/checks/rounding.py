@@ -57,7 +57,7 @@ def unrounded(pilot: Sequence[Batch], batches: Iterable[Batch]) -> Iterator[Batc
     Rounding allows only some distances, and the comb that this makes in g(r) would pass for order.
     """
     _, n, dim = pilot[0].positions.shape
-    points = np.concatenate([batch.positions.reshape(-1, dim) for batch in pilot])
+    points = np.concatenate([batch.positions.reshape(-1, dim)[:_MOST_POINTS] for batch in pilot])
     steps = np.array([_grid_step(values) for values in points.T])
     share = steps / (pilot[0].volume / n) ** (1 / dim)
     steps *= (share > _RESOLVED[dim - 1]) & (share < _LATTICE)

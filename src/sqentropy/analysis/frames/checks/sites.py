@@ -1,14 +1,18 @@
 """Whether the particles are alike and free, rather than of many sizes or bonded together."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 from scipy.special import bdtrc
 
+from sqentropy.analysis.frames.checks.advice import Advice
 from sqentropy.analysis.frames.checks.neighbours import Neighbours
 from sqentropy.core.frames import Batch
-from sqentropy.core.wording import Caveat, option
+from sqentropy.core.wording import Caveat
 
 _LONGEST_BOND = 0.8  # mean spacings; the neighbours in diamond are 0.87 apart
 _MOST_BONDS, _FEWEST_BONDS = 4, 0.04  # per particle
@@ -17,34 +21,61 @@ _CHANCE = 1e-7
 # The radii of a shell of bonds and of the space just outside it, over the longest bond. The first
 # is for stiff bonds, and the second for sites that swarm about each other.
 _SHELLS = ((1 / 1.1, 1.21), (0.0, 2.0))
+_STRETCHED = 1.15  # a hot bond, which still ends in the empty space outside its shell
+_LARGEST_MOLECULE = 40  # atoms; a first-principles cell of silica has 72 or more
 _RADIUS_SPREAD = 0.02
 
 
-def _choose() -> str:
-    return f"keep one site of each molecule with {option('select')}, or take {option('centres')}"
-
-
-def check_coincidence(batch: Batch) -> Iterator[str]:
+def check_coincidence(batch: Batch, advice: Advice | None = None) -> Iterator[Caveat]:
     points = batch.positions[0]
+    # Sorting whole rows is slow, and few share even their first coordinate.
+    order = np.argsort(points[:, 0])
+    tied = np.diff(points[order, 0]) == 0
+    points = points[order[np.r_[tied, False] | np.r_[False, tied]]]
     if repeats := len(points) - len(np.unique(points, axis=0)):
-        yield (
-            Caveat(
-                "coincident",
-                f"{repeats} particles of the first frame lie exactly on others, which makes the "
-                "entropy diverge: look for repeated rows, merged frames or rounded positions, or "
-                f"{_choose()}",
-            )
+        yield Caveat(
+            "coincident",
+            f"{repeats} particles of the first frame lie exactly on others, which makes the "
+            "entropy diverge: look for repeated rows, merged frames or rounded positions, or "
+            f"{(advice or Advice()).for_molecules(batch.narrowing)}",
         )
 
 
-def check_bonds(frame: Neighbours, molecules: NDArray[np.float64] | None) -> str | None:
+class Bonds(NamedTuple):
+    code: str
+    sign: str
+    advice: str
+
+    @property
+    def warning(self) -> Caveat:
+        return Caveat(self.code, f"{self.sign}: {self.advice}")
+
+
+def find_bonds(frame: Neighbours, advice: Advice) -> Bonds | None:
+    molecules = frame.batch.sites.molecules
     if molecules is not None and _hold_together(frame, molecules):
         sign = "several particles belong to each molecule"
-    elif (length := _bond_length(frame)) is not None:
-        sign = f"many particles are bonded or nearly coincide, within {length:.2g} of each other"
-    else:
+    elif (length := _bond_length(frame)) is None:
         return None
-    return Caveat("bonded", f"{sign}, and the bonds swamp the entropy of the fluid: {_choose()}")
+    elif _is_network(frame, length):
+        sign = (
+            f"bonds of up to {length:.2g} join the particles into a network or into long chains, "
+            "whose angles hold order that pairs do not show"
+        )
+        return Bonds("network", sign, advice.for_angles())
+    else:
+        sign = f"many particles are bonded or nearly coincide, within {length:.2g} of each other"
+    sign += ", and the bonds swamp the entropy of the fluid"
+    return Bonds("bonded", sign, advice.for_molecules(frame.batch.narrowing))
+
+
+def _is_network(frame: Neighbours, length: float) -> bool:
+    """Whether most particles lie in clusters that are larger than any rigid molecule."""
+    rows, columns = np.nonzero(frame.distances < _STRETCHED * length)
+    ends = frame.centres[rows], frame.others[rows, columns]
+    graph = coo_array((np.ones(len(rows)), ends), shape=(frame.n, frame.n))
+    clusters = connected_components(graph, directed=False)[1]
+    return bool(np.median(np.bincount(clusters)[clusters[frame.centres]]) > _LARGEST_MOLECULE)
 
 
 def _hold_together(frame: Neighbours, molecules: NDArray[np.float64]) -> bool:
@@ -85,7 +116,7 @@ def _bond_length(frame: Neighbours) -> float | None:
     return None
 
 
-def check_radii(batch: Batch, by_type: bool) -> str | None:
+def check_radii(batch: Batch, by_type: bool, advice: Advice) -> str | None:
     if batch.sites.radii is None:
         return None
     known = np.isfinite(radii := batch.sites.radii.astype(float)) & (radii > 0)
@@ -98,9 +129,10 @@ def check_radii(batch: Batch, by_type: bool) -> str | None:
     spread = within_types if by_type else float(radii.std() / radii.mean())
     if spread <= _RADIUS_SPREAD:
         return None
-    advice = "sort them into types by size, and give" if within_types > _RADIUS_SPREAD else "give"
+    steps = ["sort them into types by size"] * (within_types > _RADIUS_SPREAD)
+    steps += [] if by_type else [advice.for_types()]
     return Caveat(
         "polydisperse",
         f"the radii spread by {spread:.0%}, but the particles were taken as alike, which hides "
-        f"order and puts the entropy too high: {advice} {option('by_type', True)}",
+        f"order and puts the entropy too high: {', and '.join(steps)}",
     )

@@ -1,0 +1,114 @@
+"""Whether the pairs that owe their distance to the box are distributed as the others are.
+
+A box that is slightly wrong leaves the pairs inside it alone, and shifts or blurs those that reach
+across its boundary or between images. That shows best among the closest pairs, where g(r) is steep.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import betainc
+
+from sqentropy.analysis.frames.checks.neighbours import MOST_KINDS, Neighbours
+from sqentropy.core.wording import Caveat, option
+
+Array = NDArray[np.float64]
+
+_CHANCE = 1e-7  # for each of a few dozen comparisons
+# The factor in the odds that is worth a warning. In a liquid the first is a shift of about 0.01
+# spacings. The second is larger, as the particles that travel far may be the small ones.
+_ODDS_ACROSS, _ODDS_BETWEEN_IMAGES = 1.3, 2.0
+_FEWEST_PAIRS = 8
+_FAR_IMAGES = (0.02, 0.1, 0.5)  # quantiles of the number of boxes between two particles
+# Particles this close in the file may be bonded, and so be kept in one image.
+_ROWS_APART = 3
+
+
+class _Pairs(NamedTuple):
+    r: Array
+    kinds: NDArray[np.intp]
+    crosses: NDArray[np.bool_]
+    """Whether it reaches across a seam, once the positions are wrapped."""
+    exposure: Array
+    """In proportion to the chance of that."""
+    images: Array
+    """The square of the number of boxes between the two positions as they were given."""
+
+
+def check_seams(frames: Sequence[Neighbours], worth: float) -> Caveat | None:
+    """Each frame is `worth` this share of an independent one."""
+    frames = [frame for frame in frames if any(frame.batch.periodic)]
+    if not frames:
+        return None
+    pairs = _Pairs(*map(np.concatenate, zip(*map(_pairs_of, frames), strict=True)))
+    if len(pairs.r) * worth < 4 * _FEWEST_PAIRS:
+        return None
+    pairs = _closest_first(pairs)
+    signs = set(_departures(pairs.crosses, pairs.exposure, pairs.kinds, worth, _ODDS_ACROSS))
+    where = "reach across the boundary"
+    if not signs and np.any((pairs.images > 0) != pairs.crosses):
+        where, even = "lie in different images of the box", np.ones(len(pairs.r))
+        for limit in np.unique([0, *np.quantile(pairs.images, _FAR_IMAGES, method="lower")]):
+            far = pairs.images > limit
+            # Those that stayed in one image may well be the closer, so only the reverse counts.
+            signs |= {*_departures(far, even, pairs.kinds, worth, _ODDS_BETWEEN_IMAGES)} - {"less"}
+    if not signs:
+        return None
+    return Caveat(
+        "wrong_box",
+        f"the box does not fit the positions, so the result may be far off: pairs that {where} "
+        f"come close {max(signs)} often than the others do. Look for a rounded {option('box')}, "
+        "one box (such as one CRYST1) for a run at constant pressure, frames that a fit has "
+        "turned, or a system that is not periodic",
+    )
+
+
+def _pairs_of(frame: Neighbours) -> _Pairs:
+    batch, periodic = frame.batch, list(frame.batch.periodic)
+    rows, columns = np.nonzero(frame.others > frame.centres[:, None] + _ROWS_APART)
+    if (molecules := batch.sites.molecules) is not None:
+        apart = molecules[frame.centres[rows]] != molecules[frame.others[rows, columns]]
+        if len(np.unique(molecules)) > _FEWEST_PAIRS:  # fewer are mere groups
+            rows, columns = rows[apart], columns[apart]
+    first, second = frame.centres[rows], frame.others[rows, columns]
+    starts, steps = frame.places[rows][:, periodic], frame.steps[rows, columns][:, periodic]
+    spans = np.maximum(np.ptp(frame.places, axis=0)[periodic], np.abs(steps).max(initial=1e-9))
+    shifts = (frame.fractions[second] - frame.fractions[first])[:, periodic] - steps
+    a, b = frame.kinds[first], frame.kinds[second]
+    return _Pairs(
+        frame.distances[rows, columns],
+        np.minimum(a, b) * MOST_KINDS + np.maximum(a, b),
+        (starts * (starts + steps) < 0).any(axis=1),
+        1 - (1 - np.abs(steps) / spans).prod(axis=1),
+        (np.rint(shifts) ** 2).sum(axis=1),
+    )
+
+
+def _closest_first(pairs: _Pairs) -> _Pairs:
+    """In order of their rank among the pairs of the same two types."""
+    ranks = np.empty(len(pairs.r))
+    for kind in np.flatnonzero(np.bincount(pairs.kinds)):
+        rows = np.flatnonzero(pairs.kinds == kind)
+        # Equal distances, as in a lattice, must not fall in the order of the file.
+        rows = np.random.default_rng(0).permutation(rows)
+        ranks[rows[np.argsort(pairs.r[rows].astype(np.float32))]] = np.linspace(0, 1, len(rows))
+    order = np.argsort(ranks)
+    return _Pairs._make(values[order] for values in pairs)
+
+
+def _departures(
+    marked: NDArray[Any], exposure: Array, kinds: NDArray[np.intp], worth: float, odds: float
+) -> Iterator[str]:
+    """Whether the closest 8, 16, 32 ... pairs are marked "more" or "less" often than all are."""
+    rates = np.bincount(kinds, marked) / np.maximum(np.bincount(kinds, exposure), 1e-300)
+    doublings = np.arange(int(np.log2(len(marked) * worth / _FEWEST_PAIRS)))
+    ends = (_FEWEST_PAIRS / worth * 2.0**doublings).astype(int)
+    seen, expected = (np.cumsum(each)[ends - 1] for each in (marked, exposure * rates[kinds]))
+    share = np.clip(expected / ends, 1e-9, 1 - 1e-9)
+    for sign, count, chance in (("more", seen, share), ("less", ends - seen, 1 - share)):
+        large = count * (1 - chance) > odds * chance * (ends - count)
+        binomial_tail = betainc(count * worth + 1e-9, (ends - count) * worth + 1, chance)
+        if np.any(large & (binomial_tail < _CHANCE)):
+            yield sign

@@ -1,0 +1,75 @@
+"""Whether the frames are of one state, as their densities tell."""
+
+import math
+from array import array
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sqentropy.core.frames import Batch
+from sqentropy.core.wording import Caveat
+
+_LEAST_DIFFERENCE = 0.003  # it moves a dense liquid's entropy by 1%
+_SIGNIFICANT = 4.0  # deviations of a single frame, since the frames may be correlated
+# At constant pressure the density's relative variance is S(0) / N. A run too short to show its own
+# is allowed that of a fluid ten times as compressible as a liquid.
+_COMPRESSIBILITY = 0.3
+_FRAMES_FOR_SPREAD = 10
+
+
+class Densities:
+    def __init__(self) -> None:
+        self._logs, self._counts, self._numbers = array("d"), array("q"), array("q")
+        self._file_starts: list[int] = []
+        self._fewest, self._is_closed = math.inf, True
+
+    def add(self, batch: Batch) -> None:
+        count, n, _ = batch.positions.shape
+        if batch.starts_file:
+            self._file_starts.append(len(self._logs))
+        self._logs.append(math.log(n / batch.volume))
+        self._counts.append(count)
+        self._numbers.append(batch.numbers[0] if batch.numbers else 0)
+        self._fewest = min(self._fewest, n)
+        self._is_closed &= all(batch.periodic)
+
+    def check(self) -> Caveat | None:
+        """Compares the files, and else the two parts of the run that differ most."""
+        logs, counts = np.array(self._logs), np.array(self._counts)
+        if len(logs) < 2 or np.ptp(logs) < _LEAST_DIFFERENCE:
+            return None
+        before = np.cumsum(counts)[:-1]
+        excess = np.cumsum(counts * (logs - np.average(logs, weights=counts)))[:-1]
+        step = int(np.argmax(excess**2 / (before * (counts.sum() - before)))) + 1
+        return self._compare(logs, counts, self._file_starts[1:]) or self._compare(
+            logs, counts, [step]
+        )
+
+    def _compare(
+        self, logs: NDArray[np.float64], counts: NDArray[np.int64], cuts: list[int]
+    ) -> Caveat | None:
+        starts = [0, *cuts]
+        sizes = np.add.reduceat(counts, starts)
+        if not cuts or (len(cuts) > 1 and np.median(sizes) < 2):  # a file for each frame
+            return None
+        means = np.add.reduceat(logs * counts, starts) / sizes
+        residuals = logs - np.repeat(means, [b - a for a, b in pairwise([*starts, len(logs)])])
+        variance = counts @ residuals**2 / max(counts.sum() - len(starts), 1)
+        low, high = int(means.argmin()), int(means.argmax())
+        shortest = min(sizes[low], sizes[high])
+        is_steady = self._is_closed and variance < 1e-12 and shortest > 1
+        if not is_steady:
+            variance += _COMPRESSIBILITY / self._fewest * min(_FRAMES_FOR_SPREAD / shortest, 2) / 2
+        if means[high] - means[low] < max(_SIGNIFICANT * math.sqrt(variance), _LEAST_DIFFERENCE):
+            return None
+        first, second = (
+            f"{math.exp(means[part]):.4g} from frame {self._numbers[starts[part]]}"
+            for part in sorted((low, high))
+        )
+        return Caveat(
+            "several_states",
+            f"the frames differ in density, which is {first} and {second}. They are not one "
+            "state, and their pooled structure has the entropy of neither: analyse each state "
+            "by itself",
+        )
