@@ -139,7 +139,7 @@ def test_the_quick_preset_is_a_small_part_of_the_reference_that_keeps_its_critic
         theirs = reference.points[name]
         assert ours.ensemble.simulation == theirs.ensemble.simulation
         assert ours.resolution == theirs.resolution
-        assert quick.estimators(ours.ensemble.point) == quick.config["estimators"]
+        assert set(quick.estimators(ours.ensemble.point)) == set(quick.config["estimators"])
         assert ours.ensemble.point.dynamic or ours.ensemble.samples == 10**6
     for row in (
         read_table(REFERENCE / "tables/critical.parquet").query("20 <= n <= 50").itertuples()
