@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from sqentropy.structure.radial import mean_wave
 
-_POTENTIAL_POINTS = 400
-_POTENTIAL_SPACINGS = 4
-_SMALLEST_G = 1e-4
+_POTENTIAL_POINTS = 400  # enough for a smooth drawing
+_POTENTIAL_SPACINGS = 4  # its range, past which a liquid's potential is lost in noise
+_SMALLEST_G = 1e-4  # -ln g is over 9 kT below this, and rests on a few pairs at most
 
 
 @dataclass(frozen=True, eq=False)

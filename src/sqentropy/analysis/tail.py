@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 _OCTAVE = math.log(2)
-_STEEPEST = 20.0
-_TOLERATED_SHARE = 0.05
-_NEGLIGIBLE = 0.001
-_SIGNIFICANT = 3.0  # standard errors
+_STEEPEST = 20.0  # a power of q; a steeper tail is nothing, and this keeps it from overflowing
+_TOLERATED_SHARE = 0.05  # a choice: the closed formula's own error is larger
+_NEGLIGIBLE = 0.001  # nats per particle, the last digit that is usually quoted
+_SIGNIFICANT = 3.0  # standard errors, which chance passes about once in 1,000
 
 
 @dataclass(frozen=True)

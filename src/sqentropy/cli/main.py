@@ -27,8 +27,8 @@ COMMANDS = {
 
 _EARLIER_NAMES = {"estimate": "cost"}
 
-BAD_INPUT = 2
-INTERRUPTED = 130
+BAD_INPUT = 2  # as argparse exits
+INTERRUPTED = 130  # 128 + SIGINT, as shells report it
 
 
 class _Parser(argparse.ArgumentParser):

@@ -18,7 +18,7 @@ from sqentropy.models.catalog import CONTACT_RULES, MODELS, control_names, is_st
 if TYPE_CHECKING:
     from sqentropy.models.simulation import Request
 
-MAX_FILE_BYTES = 32 * 10**9
+MAX_FILE_BYTES = 32 * 10**9  # a choice, so that a mistyped count does not fill the disk
 
 
 def _cap(text: str) -> int | str:

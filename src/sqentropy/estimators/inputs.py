@@ -12,7 +12,7 @@ METHODS: tuple[Method, ...] = get_args(Method)
 
 Support = tuple[ArrayLike, ArrayLike]
 
-MIN_SAMPLES = 20
+MIN_SAMPLES = 20  # two bins of ten, the least that a histogram can use
 
 # A value may repeat this often, or in this share of the samples, and still count as rounding.
 _MAX_TIES = 8

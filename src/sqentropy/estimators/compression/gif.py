@@ -35,11 +35,11 @@ SCANS: tuple[Scan, ...] = get_args(Scan)
 
 MAX_SIDE = 65535  # of a GIF image
 
-_ERROR_PAIRS = 8
+_ERROR_PAIRS = 8  # give the error to a quarter, 1 / sqrt(2 n)
 _PART_PIXELS = 2**17  # many lifetimes of the LZW dictionary
 _PART_COLUMN = 2**15  # likewise, within each column of a transposed image
-_PIXELS_AT_ONCE = 2**17
-_ERROR_STREAM = 0xE44
+_PIXELS_AT_ONCE = 2**17  # bounds the memory, and changes no value
+_ERROR_STREAM = 0xE44  # any fixed seed serves
 _REFERENCE_STREAM = 0x61F  # keeps the reference apart from data drawn with the same seed
 
 

@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-LEVELS = 255
+LEVELS = 255  # the paper's floor(255 x / L), in Appendix B
 
-_HILBERT_BITS = 8
+_HILBERT_BITS = 8  # a grid as fine as the grey levels
 
 
 def digitise(fixed: NDArray[np.uint32]) -> NDArray[np.uint8]:

@@ -12,15 +12,16 @@ from numpy.typing import NDArray
 
 from sqentropy.core.jit import inline, kernel, reordering_kernel
 
+# The algorithm's test of a joint histogram: step 3 in docs/sampling-estimators.md.
 JOINT_BINS_EXPONENT = 0.2
 JOINT_ENTROPY_EXPONENT = 0.62
 JOINT_ENTROPY_THRESHOLD = -0.75
 
 _NORMAL_QUANTILE = 1.959963984540054  # two-sided p = 0.05
-_STRONG_CORRELATION = 0.5
-_FALSE_LINK_RATE = 1e-4  # of a whole table
+_STRONG_CORRELATION = 0.5  # a choice, far above chance and below that of sorted coordinates
+_FALSE_LINK_RATE = 1e-4  # of a whole table: a choice, so that the estimate hardly ever jumps
 _CHUNK = 1024  # rows at a time: few enough for the cache and for single-precision sums
-_TILE = 4
+_TILE = 4  # its 16 sums fit the vector registers
 _VECTOR = 32  # rows are padded with zeros to a multiple, which leaves no scalar remainder
 
 

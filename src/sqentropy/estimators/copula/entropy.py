@@ -22,12 +22,12 @@ from sqentropy.estimators.inputs import (
     support_limits,
 )
 
-MAX_SAMPLES = 2**31 - 1
-MAX_COLUMNS = 2000
+MAX_SAMPLES = 2**31 - 1  # ranks are 32-bit integers
+MAX_COLUMNS = 2000  # a choice: each node of the tree tests every pair of columns
 
 _LARGE_TABLE = 4_000_000  # numbers; beyond it, the error comes from fewer and smaller parts
-_ERROR_STREAM = 0xC0B
-_SUSPECT_CORRELATION = 0.999
+_ERROR_STREAM = 0xC0B  # any fixed seed serves
+_SUSPECT_CORRELATION = 0.999  # a copy has 1, less rounding; an exact test follows
 
 
 def fewest_samples(dimension: int) -> int:

@@ -12,7 +12,7 @@ from sqentropy.estimators.copula.tree import marginal_bins
 from sqentropy.estimators.inputs import check_span, check_within, discrete_column
 
 _COLUMNS_AT_ONCE = 16  # a cache line of 32-bit values
-_ROWS_AT_ONCE = 1024
+_ROWS_AT_ONCE = 1024  # for speed alone: such a tile stays in the cache
 
 
 def _columns(samples: NDArray) -> Iterator[NDArray]:

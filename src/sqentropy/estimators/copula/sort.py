@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from sqentropy.core.jit import inline, kernel
 
 # An entry holds a key of three digits in its high half, and the sample's row in its low half.
-_DIGIT_BITS = 10
-_DIGITS = 3
+_DIGIT_BITS = 10  # a digit's 4 kB of counters stay in the first cache
+_DIGITS = 3  # 30 bits, which fit a signed 32-bit key
 _RADIX = 2**_DIGIT_BITS
 _HALF = np.uint64(32)
 

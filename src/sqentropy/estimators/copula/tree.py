@@ -22,6 +22,8 @@ from sqentropy.estimators.copula.dependence import (
     whole_power,
 )
 
+# The algorithm's own settings: steps 1, 2 and 5 in docs/sampling-estimators.md. The paper does not
+# say where the splitting stops, so the first is our choice.
 SAMPLES_PER_DIMENSION = 5
 MAX_BINS = 250
 BINS_EXPONENT = 0.4
@@ -30,7 +32,7 @@ SPLIT_TOLERANCE = 0.1
 
 # A word of the bitmap holds 32 marks in its low half, and the number of earlier marks in its high.
 _ONE, _WORD_SHIFT, _BIT_MASK, _HALF = np.uint64(1), np.uint64(5), np.uint64(31), np.uint64(32)
-_TABULATED_COUNTS = 4096
+_TABULATED_COUNTS = 4096  # a 32 kB table of c ln c, for speed alone
 
 
 @intrinsic

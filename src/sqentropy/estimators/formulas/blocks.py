@@ -13,7 +13,7 @@ from sqentropy.core.series import autocovariances, correlation_time
 
 Sums = dict[str, NDArray[Any]]
 
-MAX_BLOCKS = 64
+MAX_BLOCKS = 64  # a long run keeps 32 to 64, which give its error to about 12%
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-TINY = 1e-30
+TINY = 1e-30  # keeps logarithms finite, and is far below any rounding of S
 # Fourth differences of white noise have this many times its variance.
-FOURTH_DIFFERENCE_GAIN = 70
+FOURTH_DIFFERENCE_GAIN = 70  # 1 + 16 + 36 + 16 + 1
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,10 +9,10 @@ from sqentropy.estimators.formulas.merging import merged_starts
 from sqentropy.estimators.formulas.noise import FOURTH_DIFFERENCE_GAIN, Noise
 from sqentropy.estimators.formulas.terms import Terms
 
-_NEEDED_PAIRS = 5.0
-_WANTED_PAIRS = 100.0
-_WANTED_NEAR_CONTACT = 10.0
-_FIRST_SHELL = 1.5  # mean spacings
+_NEEDED_PAIRS = 5.0  # in a bin: the usual least count for Poisson statistics
+_WANTED_PAIRS = 100.0  # gives a bin's g to 10%
+_WANTED_NEAR_CONTACT = 10.0  # fewer where g is steep, so that the bins stay narrow
+_FIRST_SHELL = 1.5  # mean spacings, about the first minimum of a liquid's g(r)
 
 
 class GreenFormula:
@@ -36,6 +36,7 @@ class GreenFormula:
             wanted = np.minimum(
                 wanted, _WANTED_NEAR_CONTACT * (1 + (r / (_FIRST_SHELL * spacing)) ** 6)
             )
+        # Chosen to be well under the width of a liquid's peaks, which broaden with r.
         widths = np.clip(r / 50, spacing / 40, spacing / 12)
         # A bin across the edge of a hard core would hide the step in g, and so raise the entropy.
         core = int(np.argmax(total["pairs"].any(axis=(1, 2))))

@@ -9,8 +9,8 @@ from sqentropy.estimators.formulas.noise import Noise
 from sqentropy.estimators.formulas.terms import Formula, Terms
 
 # With fewer independent frames than this, their scatter says little about the error.
-_FRAMES_FOR_SCATTER = 8
-_FRAMES_FOR_CORRELATED_SCATTER = 30
+_FRAMES_FOR_SCATTER = 8  # gives the error to about a quarter, 1 / sqrt(2 (n - 1))
+_FRAMES_FOR_CORRELATED_SCATTER = 30  # more, as the correlation time must be measured too
 
 
 @dataclass(frozen=True)

@@ -18,15 +18,15 @@ from sqentropy.estimators.formulas.noise import TINY, Noise
 from sqentropy.estimators.formulas.terms import Terms
 
 # Shells with fewer amplitudes than this are joined, up to a width of this share of their q.
-_WANTED_AMPLITUDES = 100.0
-_WIDEST = 0.02
-_SHELLS_PER_SPACING = 4
+_WANTED_AMPLITUDES = 100.0  # gives a shell's S to 10%
+_WIDEST = 0.02  # under half the width of a liquid's first peak
+_SHELLS_PER_SPACING = 4  # to the box's least q: a choice, finer than any peak that it can hold
 # Past this many shells, each is wider in proportion to its q. That bounds their number.
-_EVEN_SHELLS = 2000
+_EVEN_SHELLS = 2000  # where a shell is 0.05% of its q wide
 
 # Single modes need no shells with this many independent frames, if they are few enough to keep.
-FRAMES_FOR_MODES = 100
-MOST_SPARE_MODES = 1 << 14
+FRAMES_FOR_MODES = 100  # gives a mode's S to 10%
+MOST_SPARE_MODES = 1 << 14  # 8 MB in 64 blocks
 
 
 def shell_numbers(q: NDArray[np.float64], smallest_q: float) -> NDArray[np.intp]:

@@ -11,14 +11,15 @@ from sqentropy.core.wording import Caveat
 from sqentropy.estimators.compression.scans import LEVELS
 from sqentropy.estimators.inputs import allowed_ties, check_span, discrete_column
 
+# Ties up to the larger of these come of ordinary rounding. They are choices, below the refusal's.
 _HARMLESS_TIES = 4
 _HARMLESS_TIED_SHARE = 0.001
-_HARMLESS_REPEATED_SHARE = 0.05
-_HARMLESS_CORRELATION = 0.1
-_BEYOND_CHANCE = 5.0  # standard deviations
+_HARMLESS_REPEATED_SHARE = 0.05  # lowers the error by about half as much
+_HARMLESS_CORRELATION = 0.1  # makes the error too small by about as much
+_BEYOND_CHANCE = 5.0  # standard deviations, which even the worst of 2,000 columns seldom reaches
 _SINGULAR = 1e-12  # a relative spread of 1e-6, which single precision still resolves
-_NEARLY_SINGULAR = 1e-6
-_NUMBERS_AT_ONCE = 2**20
+_NEARLY_SINGULAR = 1e-6  # a relative spread of 1e-3, as from rounding to three digits
+_NUMBERS_AT_ONCE = 2**20  # 8 MB
 _COMPARED_COLUMNS = 16  # enough to tell two samples apart
 
 
