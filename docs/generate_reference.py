@@ -1,7 +1,7 @@
 """Rewrite reference.md, beside this file, from the docstrings of the public names."""
 
-import dataclasses
 import inspect
+import re
 from pathlib import Path
 from textwrap import fill
 from typing import Any
@@ -28,16 +28,13 @@ def _call(name: str, function: Any) -> str:
 
 
 def _text(value: Any) -> str:
-    """A docstring, with its indented lists kept as they are laid out."""
-    paragraphs = (inspect.getdoc(value) or "").split("\n\n")
-    return "\n\n".join(f"```text\n{p}\n```" if "\n    " in p else p for p in paragraphs)
+    """A docstring. A formula, or a heading with all that is indented below it, keeps its layout."""
+    blocks = re.split(r"\n\n(?=\S)|(?<=[:,.])\n\n(?=    [^>])", inspect.getdoc(value) or "")
+    return "\n\n".join(f"```text\n{p}\n```" if re.search("(?m)^    ", p) else p for p in blocks)
 
 
 def _members(kind: type) -> list[str]:
     lines = []
-    if dataclasses.is_dataclass(kind):
-        fields = ", ".join(f"`{field.name}`" for field in dataclasses.fields(kind))
-        lines += [fill(f"Attributes: {fields}.", 100), ""]
     for name, member in vars(kind).items():
         member = getattr(member, "__func__", member)
         if (

@@ -36,28 +36,68 @@ def analyse(data: Data, source: Any, options: Mapping[str, Any]) -> Any:
 def trajectory_entropy(source: Any, **options: Any) -> Any:
     """The excess entropy per particle of one frame or many, which are streamed.
 
-    The default method is the sum of ln S - S + 1 over the wavevectors up to `q_max`, divided by
-    2N. It is an approximation. With `by_type`, the term is ln det S - tr S + k for the matrix of
-    partial structure factors, and the reference is the ideal mixture.
+    That is the entropy less an ideal gas's at the same density, in nats. The default method is the
+    closed formula of Ariel and Diamant, Phys. Rev. E 102, 022110 (2020), an approximation:
+
+        h = (1 / 2N) sum of ln S(q) - S(q) + 1, over the box's wavevectors up to q_max.
+
+    With `by_type`, the term is ln det S - tr S + k for the matrix of the partial structure factors
+    of k types, and the reference is the ideal mixture. Lengths are in the unit of the positions.
 
     Args:
-        source: A path or a list of paths, an array, a `Frame`, an ASE or MDAnalysis object, or an
-            iterable of frames.
+        source: A path or a list of paths, an array of shape (N, d) or (frames, N, d), a `Frame`,
+            an ASE or MDAnalysis object, or an iterable of frames.
         **options
+
+    Returns:
+        A `Result`: a `BridgeResult` for "rhnc", an `EntropyBound` for "bound", and an
+        `EntropyResult` for the closed formulas. Read its `warnings`, which are not printed.
+
+    Raises:
+        InputError: The frames cannot be read, or the method cannot take them or these options.
+
+    Example:
+        One particle in each unit cell of a ring. For long rings the formula gives -0.776.
+
+        >>> import numpy as np, sqentropy
+        >>> x = np.arange(500) + np.random.default_rng(0).random((200, 500))
+        >>> result = sqentropy.trajectory_entropy(x[:, :, None], box=500, q_max=30)
+        >>> round(result.excess_entropy, 1), result.frames, result.dim
+        (-0.8, 200, 1)
     """
     return analyse("frames", source, options)
 
 
 @with_options("table")
 def table_entropy(source: TableSource, density: float, **options: Any) -> Any:
-    """The excess entropy per particle of an isotropic system, from S(q) or g(r).
+    """The excess entropy per particle of an isotropic system, in nats, from S(q) or g(r).
 
-    For S(q) it is the integral of ln S - S + 1 over q, divided by 2 (2 pi)^d density. For g(r) it
-    is Green's: -density / 2 times the integral of g ln g - g + 1. Both are approximations.
+    By default a closed formula is integrated over the table. Both are approximations. That for S(q)
+    is Ariel and Diamant's, Phys. Rev. E 102, 022110 (2020), and that for g(r) is H. S. Green's:
+
+        h = 1 / (2 (2 pi)^d density) times the integral of ln S - S + 1 over all q,
+        h = -density / 2 times the integral of g ln g - g + 1 over all r.
 
     Args:
-        source: A path, or the arrays (grid, function) or (grid, function, standard error).
-        density: The number density, in the length unit of the grid.
+        source: A path, or the arrays (grid, function) or (grid, function, standard error), each of
+            shape (rows,). The grid is r, or q in radians per length.
+        density: Particles per length^d, in the length unit of the grid.
         **options
+
+    Returns:
+        A `Result`, of the same class as `trajectory_entropy` gives for the method. Its `stderr` is
+        None if the method needs a column of errors for it, and there is none.
+
+    Raises:
+        InputError: The table cannot be read, or is no S(q) or g(r) that the method can take.
+
+    Example:
+        For S = 1 - exp(-q^2) / 2 in two dimensions, at density 1, the formula gives -0.00327.
+
+        >>> import numpy as np, sqentropy
+        >>> q = np.linspace(0, 8, 801)
+        >>> result = sqentropy.table_entropy((q, 1 - np.exp(-(q**2)) / 2), 1, dim=2, kind="sq")
+        >>> round(result.excess_entropy, 5)
+        -0.00327
     """
     return analyse("table", source, {"density": density, **options})

@@ -106,7 +106,7 @@ def _masses(value: Any) -> float | dict[str, float]:
     return masses
 
 
-_WHICH = "rhnc gives a simple liquid's true entropy"
+_WHICH = "how the entropy is found: rhnc gives a simple liquid's true value"
 
 # fmt: off
 OPTIONS = [
@@ -128,7 +128,8 @@ OPTIONS = [
            "but needs many frames", default="auto", choices=("auto", "shells", "modes")),
     Option("effort", BOTH, str, "how long the Monte Carlo model runs; more tightens the result",
            default="full", choices=lambda: tuple(EFFORTS)),
-    Option("seed", BOTH, int, "of the Monte Carlo runs", "S", default=0, clean=_whole_from(0)),
+    Option("seed", BOTH, int, "the seed of the Monte Carlo runs", "S", default=0,
+           clean=_whole_from(0)),
     Option("temperature", BOTH, float, "in kelvin: also give the absolute entropy, in 3D", "K",
            clean=positive, dims=(3,), step="absolute.step:with_absolute_entropy"),
     Option("mass", BOTH, str, "for the absolute entropy, in daltons: one for every atom, or TYPE=M "
@@ -148,12 +149,12 @@ OPTIONS = [
            "optionally its error", "I", many=True, clean=_columns(2), group=READING),
     Option("dim", FRAMES, int, "the dimension of frames; by default their positions show it",
            choices=(1, 2, 3), group=READING),
-    Option("box", FRAMES, float, "one length, a length per axis, Lx Ly Lz xy xz yz, or the edge "
-           "vectors; it replaces what the file states", "L", many=True, group=READING),
-    Option("boundary", FRAMES, str, "replaces what the file states", choices=BOUNDARIES,
-           group=READING),
-    Option("frames", FRAMES, str, "the frames to use, as a Python slice", "START:STOP:STEP",
-           clean=_frames, group=READING),
+    Option("box", FRAMES, float, "one length, d lengths, Lx Ly Lz xy xz yz, or d edge vectors "
+           "of d numbers; it replaces what the file states", "L", many=True, group=READING),
+    Option("boundary", FRAMES, str, "the box's edges, in place of what the file states",
+           choices=BOUNDARIES, group=READING),
+    Option("frames", FRAMES, str, "the frames to use, as a Python slice such as 100::5",
+           "START:STOP:STEP", clean=_frames, group=READING),
     Option("columns", FRAMES, int, "a tracking table's columns, from 1, of the coordinates", "I",
            many=True, clean=_columns(1), group=READING),
     Option("frame_column", FRAMES, int, "a tracking table's column of frame numbers", "I",

@@ -16,7 +16,32 @@ _PRINTED_TAIL = 5e-5  # a smaller one would not show in four decimals
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """An excess entropy in nats per particle. A field that does not apply is None."""
+    """What every method returns. A field that does not apply is None.
+
+    Attributes:
+        excess_entropy: In nats per particle or molecule, relative to the ideal gas or mixture.
+        stderr: Its standard error from noise.
+        systematic_error: One standard error of the method on this input, if it gives one.
+        method: The name of the method.
+        dim: The dimension d.
+        density: Particles per length^d.
+        q_max: Up to where S(q) was used, in 1/length.
+        r_max: Up to which distance pairs were used.
+        species: The share of each type, if they were told apart.
+        temperature: In kelvin, if it was given.
+        absolute_entropy: In k_B per particle or molecule, at that temperature. It has the errors of
+            the excess entropy.
+        absolute_parts: Its terms: translation, mixing, rotation and excess.
+        warnings: A sentence for each reason to doubt the result.
+        warning_codes: A code for each of those, for programs to test.
+
+    Example:
+        >>> import numpy as np, sqentropy
+        >>> q = np.linspace(0.5, 8, 100)
+        >>> result = sqentropy.table_entropy((q, 1.05 - np.exp(-q) / 2), 1, dim=1, kind="sq")
+        >>> "level_of_s" in result.warning_codes, result.to_dict()["method"]
+        (True, 'structure_factor')
+    """
 
     excess_entropy: float
     stderr: float | None
@@ -29,9 +54,7 @@ class Result:
     species: dict[str, float] | None = None
     temperature: float | None = None
     absolute_entropy: float | None = None
-    """In k_B per particle or molecule, if `temperature` was given. It has the same errors."""
     absolute_parts: dict[str, float] | None = None
-    """Its terms: translation, mixing, rotation and excess."""
     absolute_words: tuple[str, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = ()
     warning_codes: tuple[str, ...] = ()
@@ -92,10 +115,27 @@ class Result:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class EntropyResult(Result):
-    """The result of a method that works on S(q) or g(r)."""
+    """A `Result` with the S(q) or g(r) that it rests on.
+
+    Attributes:
+        tail: An estimate of what lies beyond `q_max`, in nats per particle. It is not part of
+            `excess_entropy`.
+        frames: The number of frames; None for a table.
+        effective_frames: How many independent frames they are worth.
+        particles: The mean number in a frame.
+        average: Whether S(q) was averaged over "shells", or kept by "modes".
+        curve: The function itself. `grid` is q or r, shape (points,). `values` and `errors` have
+            shape (points, k, k) for k types. `terms` is what each point adds to the entropy.
+
+    Example:
+        >>> import numpy as np, sqentropy
+        >>> q = np.linspace(0, 8, 801)
+        >>> result = sqentropy.table_entropy((q, 1 - np.exp(-(q**2)) / 2), 1, dim=2, kind="sq")
+        >>> result.curve.values.shape, bool(result.curve.terms.sum() == result.excess_entropy)
+        ((801, 1, 1), True)
+    """
 
     tail: float | None = None
-    """An estimate of what lies beyond q_max. It is not part of `excess_entropy`."""
     frames: int | None = None
     effective_frames: float | None = None
     particles: float | None = None

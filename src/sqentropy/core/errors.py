@@ -2,7 +2,16 @@
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause and is fit to show a user as it stands."""
+    """Bad input. The message names the cause and is fit to show a user as it stands.
+
+    Example:
+        >>> import sqentropy
+        >>> try:
+        ...     sqentropy.table_entropy("argon.csv", density=-1)
+        ... except sqentropy.InputError as error:
+        ...     print(error)
+        `density` must be a positive number (1e-150 to 1e150), not -1
+    """
 
 
 NO_FINITE_ENTROPY = (

@@ -97,16 +97,29 @@ WHOLE = Narrowing()
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """One configuration.
+    """One configuration of N particles in d dimensions.
 
-    `positions` has shape (N, d). `cell` is d lengths or a matrix with an edge vector per row,
-    `types` one label per particle, and `periodic` one flag, or a flag per axis. `molecules` and
-    `masses`, in daltons, hold a number per particle. `length_unit` is "angstrom", "nm", "pm" or
-    "bohr", if it is known.
+    `read_frames` fills in the last three attributes, so that its frames can be passed on whole.
 
-    `read_frames` fills in the rest, so that its frames can be passed on without loss. `sites` holds
-    the ids, radii, elements, names and bonds that the file gave. `narrowing` says what was left
-    out, and `warnings` what was guessed.
+    Attributes:
+        positions: Shape (N, d), in any unit of length. They need not be wrapped into the cell.
+        cell: d lengths, or a (d, d) matrix with an edge vector per row. Without it, the edges are
+            open.
+        types: A label for each particle, shape (N,).
+        periodic: One flag, or a flag for each axis.
+        molecules: The number of each particle's molecule, shape (N,).
+        masses: In daltons, shape (N,).
+        length_unit: "angstrom", "nm", "pm" or "bohr", if it is known.
+        sites: The ids, radii, elements, names and bonds that a file gave.
+        narrowing: What was left out of the file's particles.
+        warnings: What was guessed in reading them.
+
+    Example:
+        >>> import numpy as np, sqentropy
+        >>> x = np.random.default_rng(0).uniform(0, 10, (400, 2))
+        >>> frame = sqentropy.Frame(x, cell=[10, 10], types=["A", "B"] * 200)
+        >>> sqentropy.trajectory_entropy(frame, by_type=True, q_max=10).species
+        {'A': 0.5, 'B': 0.5}
     """
 
     positions: ArrayLike

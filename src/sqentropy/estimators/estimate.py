@@ -15,7 +15,17 @@ CONVENTIONS: tuple[Convention, ...] = get_args(Convention)
 
 @dataclass(frozen=True)
 class Estimate:
-    """A value in nats with its standard error, which is NaN where the data cannot give one."""
+    """An entropy with its error.
+
+    Attributes:
+        value: In nats.
+        stderr: Its standard error from sampling noise, or NaN where the data cannot give one.
+
+    Example:
+        >>> import sqentropy
+        >>> sqentropy.Estimate(2.84, 0.01).value
+        2.84
+    """
 
     value: float
     stderr: float

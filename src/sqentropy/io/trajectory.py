@@ -213,15 +213,37 @@ def read_frames(
     select: str | int | Sequence[str | int] | None = None,
     centres: bool = False,
 ) -> Trajectory:
-    """Open a trajectory for streaming.
+    """Open a trajectory for streaming. Lengths stay in the source's own unit.
 
-    `source` is a path or a list of paths, an array of shape (N, d) or (frames, N, d), a `Frame`,
-    ASE Atoms, an MDAnalysis Universe or AtomGroup, or an iterable of frames. `box`, `dim`,
-    `boundary` ("periodic" or "open") and `types` replace what the source states. `frames` selects
-    as a slice does. The three column arguments count from 1, and apply to text tables.
+    Args:
+        source: A path or a list of paths, an array of shape (N, d) or (frames, N, d), a `Frame`,
+            ASE Atoms, an MDAnalysis Universe or AtomGroup, or an iterable of frames.
+        box: One length, d lengths, (Lx, Ly, Lz, xy, xz, yz), or a (d, d) matrix with an edge vector
+            per row. Like `dim`, `boundary` and `types`, it replaces what the source states.
+        dim: 1, 2 or 3. By default the positions show it.
+        boundary: "periodic" or "open".
+        frames: A slice that selects frames.
+        types: A label for each particle, shape (N,).
+        columns: In a text table, the 1 to 3 columns of the coordinates, counted from 1.
+        frame_column: In a text table, the column of frame numbers.
+        type_column: In a text table, the column of types.
+        topology: A file of names, masses and molecules.
+        select: Keep only the particles of this type, name or element, or of any in a list.
+        centres: Put the centre of mass of each molecule in place of its atoms.
 
-    `topology` is a file of names, masses and molecules. `select` keeps only the particles of these
-    types or names. `centres` puts the centre of mass of each molecule in place of its atoms.
+    Returns:
+        An iterable of checked `Frame`s, which every function of frames takes. Once they are read,
+        its `warnings` say what was guessed.
+
+    Raises:
+        InputError: The source cannot be read. That may show only while the frames are read.
+
+    Example:
+        >>> import numpy as np, sqentropy
+        >>> x = np.random.default_rng(0).uniform(0, 5, (10, 6, 3))
+        >>> frames = sqentropy.read_frames(x, box=5, types=list("OHHOHH"), select="O")
+        >>> [frame.positions.shape for frame in frames][:2]
+        [(2, 3), (2, 3)]
     """
     frames = frames or slice(None)
     if not isinstance(frames, slice) or (frames.step is not None and frames.step < 1):

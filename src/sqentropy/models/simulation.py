@@ -106,17 +106,40 @@ def simulate(
     max_steps: int | str = "auto",
     **controls: float,
 ) -> Configurations:
-    """Independent configurations of `ideal`, `partitioned`, `shear` or `randorg`.
+    """Independent configurations of a model of Ariel and Diamant, Phys. Rev. E 102, 022110 (2020).
 
-    `shear` needs `gamma` and `randorg` needs `area_fraction`. The control of any other registered
-    model goes by its name too.
+    Each realisation runs until it is absorbed, which is when no particle moves any more, or until
+    it has made `steps` steps. The same seed and steps give the same samples.
 
-    Each realisation runs until it is absorbed or has made `steps` steps. If these are not given, a
-    pilot chooses enough for a steady state, up to `max_steps`. By default that is the square of the
-    box's length, and at least 10,000.
+    Args:
+        model: "ideal", "partitioned" (one particle in each cell of a ring), "shear" (periodic
+            shear, in 1D), "randorg" (random organization of disks), or another that is registered.
+        n: The particles in a configuration.
+        samples: The number of configurations.
+        seed: Of the random numbers.
+        gamma: The strain amplitude, which "shear" needs.
+        area_fraction: The share of the box that the disks cover, which "randorg" needs.
+        steps: The most steps of a realisation. By default a pilot run finds enough for a steady
+            state.
+        contact: Which particles collide in "shear": see docs/models.md.
+        dim: The dimension, for a model that has a choice.
+        progress: Show a progress bar on a terminal.
+        max_steps: The most that the pilot may choose. "auto" is the square of the box's length, and
+            at least 10,000.
+        **controls: The control of any other registered model, by its name.
 
-    The result has `box`, `absorbed`, `steps`, `steady`, and `positions` of shape (samples, n, d),
-    sorted by x.
+    Returns:
+        An object with `positions`, of shape (samples, n, d) and sorted by x; `box`, of d lengths;
+        `absorbed`, a flag for each sample; `steps`; and `steady`, whether a steady state was shown.
+
+    Raises:
+        InputError: A value is out of range, or the samples would not fit in memory.
+
+    Example:
+        >>> import sqentropy
+        >>> gas = sqentropy.simulate("partitioned", n=4, samples=100, seed=1)
+        >>> gas.positions.shape, gas.box
+        ((100, 4, 1), (4.0,))
     """
     point = state_point(model, n, gamma, area_fraction, contact, dim, **controls)
     request = Request(point, samples, seed, steps, max_steps)

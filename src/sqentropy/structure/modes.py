@@ -25,10 +25,20 @@ def expected_mode_count(box: ArrayLike, q_max: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Modes:
-    """Wavevectors q = 2 pi m . inverse(cell)^T, one of each pair (q, -q).
+    """The wavevectors that fit a periodic box, one of each pair (q, -q).
 
-    `indices` holds the integer vectors m, shape (M, d), in lexicographic order. The first
-    nonzero component of each is positive.
+        q = 2 pi m . inverse(cell)^T, for vectors m of integers.
+
+    Attributes:
+        indices: The vectors m, shape (M, d), in lexicographic order. The first nonzero component of
+            each is positive.
+        cell: The box's edge vectors, one per row, shape (d, d).
+
+    Example:
+        >>> import numpy as np, sqentropy
+        >>> modes = sqentropy.Modes.within([2 * np.pi, 2 * np.pi], q_max=1.5)
+        >>> modes.indices.tolist(), modes.q.round(2).tolist()
+        ([[0, 1], [1, -1], [1, 0], [1, 1]], [1.0, 1.41, 1.0, 1.41])
     """
 
     indices: NDArray[np.int32]
@@ -36,7 +46,7 @@ class Modes:
 
     @classmethod
     def within(cls, box: ArrayLike, q_max: float, max_modes: int = MAX_MODES) -> "Modes":
-        """All modes of the box with 0 < |q| <= q_max."""
+        """The modes with 0 < |q| <= q_max, in 1/length, of a box of d lengths or (d, d) edges."""
         cell = cell_matrix(box)
         if not 0 < q_max < math.inf:
             raise InputError(f"q_max must be positive and finite, not {q_max}")
@@ -62,11 +72,12 @@ class Modes:
 
     @property
     def wavevectors(self) -> NDArray[np.float64]:
+        """Shape (M, d), in radians per length."""
         return self.indices.astype(float) @ (2 * np.pi * np.linalg.inv(self.cell).T)
 
     @cached_property
     def q(self) -> NDArray[np.float64]:
-        """The wavenumbers |q|."""
+        """The wavenumbers |q|, shape (M,), in radians per length."""
         return np.linalg.norm(self.wavevectors, axis=1)
 
 

@@ -46,15 +46,35 @@ _KINK = 2.0
 
 @with_options("frames", "bound")
 def trajectory_bound(source: Any, **options: Any) -> EntropyBound:
-    """An upper bound on the excess entropy per particle of periodic configurations.
+    """An upper bound on the excess entropy per particle of periodic configurations, in nats.
 
-    h <= (<U>_data + ln <exp(-U)>_ideal) / N holds for any pair potential U, in or out of
-    equilibrium. This fits U to the first half of the frames and evaluates it on the second.
+    By Gibbs' inequality, for any potential U in units of kT, in or out of equilibrium,
+
+        h <= (<U>_data + ln <exp(-U)>_ideal) / N.
+
+    This fits U to the first half of the frames, and evaluates it on the second. The logarithm comes
+    from Monte Carlo runs. It is `trajectory_entropy` with `method="bound"`.
 
     Args:
-        source: Positions of shape (K, N, d) in the order sampled, or anything else that
+        source: Positions of shape (frames, N, d) in the order sampled, or anything else that
             `read_frames` takes or returns.
         **options
+
+    Returns:
+        An `EntropyBound`, which holds the fitted potential too.
+
+    Raises:
+        InputError: The frames cannot be read, are not periodic, or differ in N.
+
+    Example:
+        Ten rods of length 1 on a ring of 20, whose excess entropy is 0.9 ln(1/2) = -0.62.
+
+        >>> import numpy as np, sqentropy
+        >>> gaps = 1 + 10 * np.random.default_rng(0).dirichlet(np.ones(10), 2000)
+        >>> x = gaps.cumsum(axis=1)[:, :, None]
+        >>> bound = sqentropy.trajectory_bound(x, box=20, effort="quick")
+        >>> round(bound.excess_entropy, 1)
+        -0.6
     """
     return analyse("frames", source, {"method": "bound", **options})
 

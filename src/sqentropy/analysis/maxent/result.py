@@ -40,6 +40,17 @@ class EntropyBound(Result):
             beyond them. The edge of a core appears twice, as u steps there. With `species`,
             `potential` has a row for each pair of types, which `potentials()` names.
         q, s_data, s_model: The structure factors of the data and of the model.
+
+    Example:
+        Rods of length 1. The potential rises by several kT where they would overlap.
+
+        >>> import numpy as np, sqentropy
+        >>> gaps = 1 + 4 * np.random.default_rng(0).dirichlet(np.ones(4), 2000)
+        >>> x = gaps.cumsum(axis=1)[:, :, None]
+        >>> bound = sqentropy.trajectory_bound(x, box=8, effort="quick")
+        >>> inside, outside = np.interp([0.9, 1.1], bound.r, bound.potential)
+        >>> bool(inside > outside + 3)
+        True
     """
 
     stderr: float

@@ -39,14 +39,34 @@ _LARGEST_MISMATCH = 0.3
 
 @with_options("table", "bound")
 def table_bound(source: TableSource, density: float, **options: Any) -> EntropyBound:
-    """An upper bound on the excess entropy per particle of an isotropic bulk system.
+    """An upper bound on the excess entropy per particle of an isotropic bulk system, in nats.
 
-    It is a bound as far as the table is right. A table that no system can have is refused.
+    It is the inequality of `trajectory_bound`, with the mean of a pair potential taken from the
+    table. So it is a bound as far as the table is right. It is `table_entropy` with
+    `method="bound"`.
 
     Args:
-        source: A path, or the arrays (grid, function) or (grid, function, standard error).
-        density: The number density, in the length unit of the grid.
+        source: A path, or the arrays (grid, function) or (grid, function, standard error), each of
+            shape (rows,). The grid is r, or q in radians per length.
+        density: Particles per length^d, in the length unit of the grid.
         **options
+
+    Returns:
+        An `EntropyBound`, which holds the fitted potential too.
+
+    Raises:
+        InputError: The table cannot be read, or no system can have it.
+
+    Example:
+        Rods of length 1 at density 1/2, whose excess entropy is ln(1/2) = -0.69.
+
+        >>> import numpy as np, sqentropy
+        >>> q = np.linspace(0.05, 20, 400)
+        >>> step = np.exp(1j * q) / (1 - 1j * q)
+        >>> s = ((1 + step) / (1 - step)).real
+        >>> bound = sqentropy.table_bound((q, s), 0.5, dim=1, kind="sq", effort="quick")
+        >>> round(bound.excess_entropy, 1)
+        -0.7
     """
     return analyse("table", source, {"method": "bound", "density": density, **options})
 

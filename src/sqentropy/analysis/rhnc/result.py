@@ -8,13 +8,33 @@ from sqentropy.analysis.result import EntropyResult
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BridgeResult(EntropyResult):
-    """What the method `rhnc` returns. Its entropy is `green` + `ring` + `bridge`."""
+    """The `EntropyResult` of the method "rhnc", the reference hypernetted chain.
+
+    After Lado, Foiles and Ashcroft (1983), in nats per particle,
+
+        excess_entropy = green + ring + bridge.
+
+    Attributes:
+        green: The part from pairs, by Green's formula.
+        ring: The sum of the ring diagrams.
+        bridge: That of the bridge diagrams, taken from hard spheres or disks.
+        reference_packing: The share of the volume that those hard cores fill.
+
+    Example:
+        Hard spheres at a packing of 0.01, whose excess entropy is -4 times that, to first order.
+
+        >>> import numpy as np, sqentropy
+        >>> r = np.arange(0.01, 12, 0.02)
+        >>> g = (r > 1) * (1 + 0.005 * (r + 4) * np.maximum(2 - r, 0) ** 2)
+        >>> result = sqentropy.table_entropy((r, g), 0.06 / np.pi, kind="gr", method="rhnc")
+        >>> round(result.excess_entropy, 2), round(result.green, 2)
+        (-0.04, -0.04)
+    """
 
     green: float
     ring: float
     bridge: float
     reference_packing: float
-    """Of the hard cores that lend their bridge function."""
 
     def _claim(self) -> str:
         return "an estimate of the true value"

@@ -32,11 +32,11 @@ from sqentropy.estimators.inputs import (
     support_limits,
 )
 
-_SUBSET_DIVISORS = (64, 16, 4)
-_SUBSET_STREAM = 0x5B5
-_SIGNIFICANT = 3.0  # standard errors
-_NEGLIGIBLE = 0.01  # nats per column
-_ENOUGH_PER_COLUMN = 100
+_SUBSET_DIVISORS = (64, 16, 4)  # together they cost a third of the whole
+_SUBSET_STREAM = 0x5B5  # any fixed seed serves
+_SIGNIFICANT = 3.0  # standard errors, which chance passes 3 times in 1,000
+_NEGLIGIBLE = 0.01  # nats per column: a width that is 1% off
+_ENOUGH_PER_COLUMN = 100  # samples: a rule of thumb, about four levels of the copula's tree
 
 
 @dataclass(frozen=True)
@@ -171,12 +171,34 @@ def sample_entropy(
     convention: Convention = "refined",
     progress: bool = False,
 ) -> SampleEntropy:
-    """The differential entropy, -<ln p>, of the distribution that gave independent samples.
+    """The differential entropy of the distribution p that gave independent samples, in nats.
 
-    `samples` has shape (K,) or (K, D), or (K, N, d) for configurations of identical particles,
-    which are put in order of x. `method` is `copula` (recursive copula splitting) or `gif`
-    (compression). `support` is (low, high): each a number, or one per column or per axis.
-    Read the result's `warnings`: in many dimensions the bias far exceeds the standard error.
+        H = -<ln p>
+
+    Args:
+        samples: Shape (K,) or (K, D), for K samples of D numbers. Or (K, N, d), for configurations
+            of identical particles, which are put in order of x.
+        method: "copula" is recursive copula splitting (Ariel and Louzoun, Entropy 22, 236). "gif"
+            is compression, which shows trends only.
+        support: (low, high), in the samples' units: each a number, or one per column or per axis.
+        convention: "refined" corrects the copula's histograms for their bias, and "paper" does not.
+        progress: Show a progress bar on a terminal.
+
+    Returns:
+        An `Estimate` of the total over all coordinates. It also has `method`, `samples`, `dim`,
+        `gaussian_ceiling`, `convergence` (the estimate by number of samples), `warnings` and
+        `warning_codes`. Read those: in many dimensions the bias far exceeds the standard error.
+
+    Raises:
+        InputError: The samples are too few, or have no finite entropy, as with a discrete column.
+
+    Example:
+        Two independent standard Gaussians have ln(2 pi e) = 2.84.
+
+        >>> import numpy as np, sqentropy
+        >>> samples = np.random.default_rng(0).normal(size=(20_000, 2))
+        >>> round(sqentropy.sample_entropy(samples).value, 1)
+        2.8
     """
     if method not in METHODS:
         raise InputError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
