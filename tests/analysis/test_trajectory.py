@@ -210,7 +210,7 @@ def test_memory_does_not_grow_with_the_frames(rng):
             tracemalloc.stop()
 
     peak(2)
-    assert peak(1500) < 1.2 * peak(150)
+    assert peak(2400) < 1.2 * peak(150)  # a power of 2 apart, so the checks sample as many frames
 
 
 def test_batching_changes_nothing(rng):
