@@ -315,3 +315,13 @@ def test_types_that_share_an_element_stay_apart(tmp_path):
     path.write_text(path.read_text().replace(" O\n", " C\n").replace(" H\n", " C\n"))
     untold = first(path)  # LAMMPS's default
     assert (untold.types[:3].tolist(), masses_of(untold).in_daltons) == (["1", "2", "3"], False)
+
+
+def test_a_part_that_was_chosen_elsewhere_is_known_as_one(tmp_path):
+    one_each = Narrowing(dropped=True, one_site_each=True)
+    dump = write_dump(tmp_path / "dump", [WATER[::3]], BOX, id=np.arange(1, 3 * N, 3))
+    assert first(dump, topology=write_data(tmp_path / "data")).narrowing == one_each
+    pdb = write_pdb(tmp_path / "a.pdb", WATER, ["OW", "HW1", "HW2"] * N, NUMBERS)
+    universe = MDAnalysis.Universe(pdb)
+    assert first(universe.select_atoms("name OW")).narrowing == one_each
+    assert first(universe.atoms).narrowing == Narrowing()

@@ -44,6 +44,7 @@ SAME_TABLE = {
     "Fortran": body("{q:.6E} {s:.6E}").replace("E", "D"),
     "row numbers": ",q,S\n" + body("{i},{q},{s}"),
     "trailing separator": body("{q},{s},"),
+    "empty last column": "q,S,note\n" + body("{q},{s},"),
     "swapped": "S,q\n" + body("{s},{q}"),
     "falling": "".join(body().splitlines(keepends=True)[::-1]),
     "zero rows": body() + "0 0\n" * 9,

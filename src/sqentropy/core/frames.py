@@ -87,6 +87,11 @@ class Narrowing:
     orientations: tuple[str, ...] = ()
     """The columns of orientations that were ignored. The reader warns of them."""
 
+    def then(self, further: "Narrowing") -> "Narrowing":
+        """What both steps leave out."""
+        both = {name: value or getattr(further, name) for name, value in vars(self).items()}
+        return Narrowing(**both)
+
     @property
     def stands_for_molecules(self) -> bool:
         return self.centres or self.one_site_each

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from sqentropy.core.frames import Narrowing
 from sqentropy.io.whole import bonded_groups
 
 # The mean cosine of the phase between two places is 1 for neighbours, and 0 for unrelated ones.
@@ -54,6 +55,18 @@ def _zero_is_like_another(stated: NDArray[Any], types: NDArray[Any] | None) -> b
     rivals = np.flatnonzero(((sizes == len(own)) & (numbers != 0))[places])
     rivals = rivals[np.lexsort((kinds[rivals], places[rivals]))]
     return bool((kinds[rivals].reshape(-1, len(own)) == own).all(axis=1).any())
+
+
+def left_out(molecules: NDArray[Any] | None, kept: NDArray[Any]) -> Narrowing | None:
+    """What keeping these rows leaves out, if there are molecules to tell by."""
+    if molecules is None:
+        return None
+    _, places, sizes = np.unique(molecules, return_inverse=True, return_counts=True)
+    if not 1 < len(sizes) < len(molecules):
+        return None
+    left = np.bincount(places[kept], minlength=len(sizes))
+    one_each = bool(left.max() == 1 and sizes[left > 0].max() > 1)
+    return Narrowing(True, part_of_mixture=not left.all(), one_site_each=one_each)
 
 
 def residues(labels: ArrayLike, positions: NDArray[Any], cell: ArrayLike | None) -> NDArray[Any]:

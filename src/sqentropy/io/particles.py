@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqentropy.core.errors import InputError
-from sqentropy.core.frames import NO_SITES, Batch, Narrowing, RawFrames, Sites
+from sqentropy.core.frames import NO_SITES, WHOLE, Batch, Narrowing, RawFrames, Sites
 from sqentropy.core.wording import Caveat, option
+from sqentropy.io.grouping import left_out
 from sqentropy.io.labels import as_text, listing
 from sqentropy.io.masses import Masses, masses_of
 from sqentropy.io.text import quoted
@@ -35,7 +36,7 @@ class Selection:
         # Which kind of label a word means is settled once, so that frames agree.
         self._meanings: dict[str, str] = {}
         self._source: tuple[Any, Any] = (None, None)
-        self._narrowing: dict[str, bool] = {}
+        self._narrowing = WHOLE
 
     def apply(self, raw: RawFrames) -> RawFrames:
         if raw.types is not self._source[0] or raw.sites is not self._source[1]:
@@ -49,21 +50,13 @@ class Selection:
 
     def narrowing(self, whole: RawFrames, kept: Batch, axes: list[int]) -> Narrowing:
         """What the last `apply`, to `whole`, left out. The first frame that loses any decides."""
-        if not self._narrowing and not self._keep.all():
-            molecules = whole.sites.molecules
-            if molecules is not None and 1 < len(np.unique(molecules)) < len(molecules):
-                _, places, sizes = np.unique(molecules, return_inverse=True, return_counts=True)
-                left = np.bincount(places[self._keep], minlength=len(sizes))
-                mixture, one = not left.all(), left.max() == 1 and sizes[left > 0].max() > 1
-            else:
-                one = _belong_to(whole.positions[0, ~self._keep][:, axes], kept)
-                mixture = not one
-            self._narrowing = {
-                "dropped": True,
-                "part_of_mixture": mixture or kept.narrowing.part_of_mixture,
-                "one_site_each": bool(one) or kept.narrowing.one_site_each,
-            }
-        return replace(kept.narrowing, **self._narrowing)  # type: ignore[arg-type]
+        if self._narrowing is WHOLE and not self._keep.all():
+            found = left_out(whole.sites.molecules, self._rows)
+            if found is None:
+                one_each = _belong_to(whole.positions[0, ~self._keep][:, axes], kept)
+                found = Narrowing(True, part_of_mixture=not one_each, one_site_each=one_each)
+            self._narrowing = found
+        return kept.narrowing.then(self._narrowing)
 
     def _match(self, raw: RawFrames) -> NDArray[np.bool_]:
         stated = {"types": raw.types} | raw.sites.known()
@@ -162,7 +155,8 @@ class Centres:
         values = np.ones(batch.positions.shape[1]) if masses.values is None else masses.values
         if sites.carried is not None:
             # A rigid body's central particle is its centre of mass, if it is still there.
-            centred = np.isin(np.asarray(sites.molecules), sites.molecules[~sites.carried])  # type: ignore[index]
+            numbers = np.asarray(sites.molecules)
+            centred = np.isin(numbers, numbers[~sites.carried])
             return np.where(sites.carried & centred, 0, values)
         if batch.types is not None and len(np.unique(batch.types)) > 1:
             self._note(masses.caveat)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqentropy.core.errors import InputError
-from sqentropy.core.frames import LengthUnit, RawFrames
+from sqentropy.core.frames import WHOLE, LengthUnit, Narrowing, RawFrames
 from sqentropy.core.wording import Caveat
 from sqentropy.io.agreement import contradiction
 from sqentropy.io.files import FrameFile
@@ -18,6 +18,7 @@ from sqentropy.io.formats.mdanalysis import read_topology
 from sqentropy.io.formats.prmtop import read_prmtop
 from sqentropy.io.formats.tracking import Columns
 from sqentropy.io.formats.unreadable import PRMTOP, PSF, TPR
+from sqentropy.io.grouping import left_out
 from sqentropy.io.masses import elements_of
 from sqentropy.io.text import first_bytes
 
@@ -44,7 +45,12 @@ class Topology:
         warnings = (*raw.warnings, *self._check_order(raw)) if raw.any_order else raw.warnings
         unit = self._unit(raw, file_format)
         return replace(
-            raw, types=self._types, sites=self._sites, warnings=warnings, length_unit=unit
+            raw,
+            types=self._types,
+            sites=self._sites,
+            warnings=warnings,
+            length_unit=unit,
+            narrowing=raw.narrowing.then(self._left),
         )
 
     def _merge(self, raw: RawFrames) -> None:
@@ -53,6 +59,9 @@ class Topology:
         if raw.types is not None and (cause := contradiction(raw, own, self._elements(rows))):
             advice = _DUMP_IDS if raw.any_order else "give the topology of this very run"
             raise InputError(f"its types contradict those of {self._path} ({cause}): {advice}")
+        self._left = WHOLE
+        if rows is not None and len(rows) < self._own.positions.shape[1]:
+            self._left = self._unsaved(own, rows)
         self._types, sites = np.asarray(own.types), own.sites
         numbers = np.asarray(sites.type_numbers)
         named = raw.sites.elements is not None and raw.sites.type_numbers is not None
@@ -66,6 +75,12 @@ class Topology:
         if sites.molecules is None:
             known["bonds"] = raw.sites.bonds
         self._sites = replace(sites, **known)
+
+    def _unsaved(self, saved: RawFrames, rows: NDArray[np.intp]) -> Narrowing:
+        """Particles may leave a run, but a whole type is missing only if it was not saved."""
+        if np.isin(np.asarray(self._own.types), np.asarray(saved.types)).all():
+            return WHOLE
+        return left_out(self._own.sites.molecules, rows) or Narrowing(True, part_of_mixture=True)
 
     @cached_property
     def _own_elements(self) -> NDArray[np.str_] | None:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sqentropy.core.errors import InputError
-from sqentropy.core.frames import Batch, Frame, Pending, RawFrames
+from sqentropy.core.frames import WHOLE, Batch, Frame, Pending, RawFrames, frame_range
 from sqentropy.core.wording import Caveat, option
 from sqentropy.io.files import FrameFile, in_time_order, paths_in
 from sqentropy.io.formats.arrays import stored_q_max
@@ -53,7 +53,7 @@ class Trajectory:
         self._source, self._geometry, self._dim = source, geometry, dim
         self._frames, self._choice = frames, choice
         self._notes: dict[str, None] = {}
-        self._has_molecules: bool | None = None
+        self._narrowing = WHOLE
         self._unit: str | None = None
         if columns != Columns() and not self._files:
             raise InputError(f"{self.name}: is not a text table, so its columns cannot be chosen")
@@ -74,9 +74,8 @@ class Trajectory:
 
     @property
     def stands_for_molecules(self) -> bool:
-        """Whether the particles read so far are centres of molecules, or atoms chosen of them."""
-        inherited = isinstance(self._source, Trajectory) and self._source.stands_for_molecules
-        return inherited or bool(self._has_molecules)
+        """Whether the particles read so far are centres of molecules, or one site of each."""
+        return self._narrowing.stands_for_molecules
 
     @property
     def stored_q_max(self) -> float | None:
@@ -102,6 +101,7 @@ class Trajectory:
                 chosen = centres.apply(batch) if centres else batch
             except InputError as error:
                 raise InputError(f"{self.name}: frame {batch.numbers[0]}: {error}") from error
+            self._narrowing = chosen.narrowing
             yield chosen
 
     def _settled(self) -> Iterator[Batch]:
@@ -192,9 +192,6 @@ class Trajectory:
             raw = replace(raw, types=choice.types)
         if raw.types is not None and np.shape(raw.types) != (n,):
             raise InputError(f"there are {np.size(raw.types)} types for {n} particles")
-        if self._has_molecules is None:
-            molecules = raw.sites.molecules if choice.selection or choice.centres else None
-            self._has_molecules = molecules is not None and 1 < len(np.unique(molecules)) < n
         return raw
 
 
@@ -245,7 +242,7 @@ def read_frames(
         >>> [frame.positions.shape for frame in frames][:2]
         [(2, 3), (2, 3)]
     """
-    frames = frames or slice(None)
+    frames = frame_range(frames) if isinstance(frames, str) else frames or slice(None)
     if not isinstance(frames, slice) or (frames.step is not None and frames.step < 1):
         raise InputError(f"frames must be a slice with a positive step, not {frames}")
     chosen = Columns(None if columns is None else tuple(columns), frame_column, type_column)

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqentropy.core.errors import InputError
-from sqentropy.core.frames import LengthUnit, Pending, RawFrames, Sites
+from sqentropy.core.frames import WHOLE, LengthUnit, Narrowing, Pending, RawFrames, Sites
 from sqentropy.io.formats.libraries import reporting
-from sqentropy.io.grouping import with_bonds
+from sqentropy.io.grouping import left_out, with_bonds
 from sqentropy.io.text import plain_file
 from sqentropy.io.units import unit_named
 
@@ -32,17 +32,28 @@ def read_group(source: Any) -> Iterator[Pending]:
     if not hasattr(group.universe, "trajectory"):
         raise InputError("the Universe has no trajectory")
     sites = _sites(group.universe.atoms)
+    left = _left_out(group, sites)
     for step in group.universe.trajectory:
-        yield Pending(partial(from_step, group, step, sites))
+        yield Pending(partial(from_step, group, step, sites, left))
 
 
-def from_step(group: Any, step: Any, sites: Sites | None = None) -> RawFrames:
+def _left_out(group: Any, sites: Sites) -> Narrowing:
+    """A group of atoms is a selection from its universe."""
+    if not 0 < len(group) < len(group.universe.atoms):
+        return WHOLE
+    return left_out(sites.molecules, group.ix) or Narrowing(True, part_of_mixture=True)
+
+
+def from_step(
+    group: Any, step: Any, sites: Sites | None = None, left: Narrowing = WHOLE
+) -> RawFrames:
     return RawFrames(
         np.array(group.positions)[None],
         step.triclinic_dimensions,
         getattr(group, "types", None),
         box_request="the Universe has no dimensions",
         sites=Sites() if sites is None else sites.take(group.ix),
+        narrowing=left,
         length_unit=None if sites is None else _unit(group.universe),
     )
 

@@ -86,7 +86,8 @@ def _from_own(frame: Frame) -> RawFrames:
                 raise InputError(f"{_PLACE}: there are {values.size} {name} for {n} particles")
             # The caller's own molecules overrule the bonds, and the caller's masses are daltons.
             implied: dict[str, Any] = {"bonds": None} if name == "molecules" else {"daltons": True}
-            sites = replace(sites, **implied | {name: values})
+            implied[name] = values
+            sites = replace(sites, **implied)
     if frame.length_unit not in (None, *METRES):
         units = ", ".join(METRES)
         raise InputError(f"{_PLACE}: the unit of length is {frame.length_unit!r}, none of {units}")

@@ -72,7 +72,7 @@ def detect_shape(head: Sequence[str], path: str | Path) -> TableShape:
     while width > 1 and not any(len(row) >= width and row[width - 1] for row in body):
         width -= 1  # a separator that ends every row
     above = [line for line in head[:start] if not is_blank(line)][-_HEADER_LINES:]
-    headers = tuple(names for line in above if (names := _header(line, dialect, width)))
+    headers = tuple(names for line in above if (names := _header(line, dialect, width, len(usual))))
     headers = _axis_labels(head[:start], width) or headers
     if dialect.separator == "," and above and not headers and _commas_split_numbers(above, body):
         raise InputError(
@@ -158,7 +158,8 @@ def _axis_labels(above: Sequence[str], width: int) -> tuple[tuple[str, ...], ...
     return ((labels["xaxis"], *map(str.strip, curves)),)
 
 
-def _header(line: str, dialect: Dialect, width: int) -> tuple[str, ...] | None:
+def _header(line: str, dialect: Dialect, width: int, most: int) -> tuple[str, ...] | None:
+    """Columns from `width` up to `most` are empty, but may have names."""
     line = plain(line).rstrip("\r\n")
     if prefix := _HEADER_PREFIX.match(line):
         line = line[prefix.end() :]
@@ -169,7 +170,7 @@ def _header(line: str, dialect: Dialect, width: int) -> tuple[str, ...] | None:
         _NAME_WITH_UNIT.findall(line),
     ]
     for cells in splits:
-        if len(cells) >= width and not any(cells[width:]):
+        if len(cells) >= width and not any(cells[most:]):
             words = [cell for cell in cells if cell and dialect.number(cell) is None]
             if 2 * len(words) > len([cell for cell in cells if cell]):
                 return tuple(cells[:width])
