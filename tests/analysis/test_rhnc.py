@@ -8,8 +8,10 @@ import pandas as pd
 import pytest
 from patterns import hard_rods, ideal_gas
 
+from benchmarks import fluid_tables
 from benchmarks.bound_fluids import carnahan_starling_entropy, henderson_disk_entropy
 from benchmarks.pair_fluids import Fluid
+from benchmarks.simple_fluids import truth
 from sqentropy import Frame, InputError, table_entropy, trajectory_entropy
 from sqentropy.analysis.sheets.results import analyse_row, gather_rows
 from sqentropy.analysis.sheets.rows import read_sample_sheet
@@ -17,7 +19,7 @@ from sqentropy.cli.main import main
 from sqentropy.estimators.bridge.hard_disks import hard_disks
 from sqentropy.estimators.bridge.hard_spheres import hard_spheres
 
-TRUE = -3.055  # of Lennard-Jones at T = 0.9 and density 0.8, after Thol et al. (2016)
+TRUE = truth("lj_small").bulk
 
 
 def lennard_jones(r):
@@ -48,12 +50,8 @@ def spheres():
 
 def histogram(frames, box, width):
     """g(r) as programs write it, in bins up to half the box."""
-    first, second = np.triu_indices(n := frames.shape[1], 1)
-    gaps = frames[:, first] - frames[:, second]
-    distances = np.linalg.norm(gaps - box * np.rint(gaps / box), axis=2)
-    counts, edges = np.histogram(distances, np.arange(0, box / 2, width))
-    ideal = len(frames) * n**2 / 2 * 4 / 3 * np.pi * np.diff(edges**3) / box**3
-    return (edges[1:] + edges[:-1]) / 2, counts / ideal
+    table = fluid_tables.histogram(frames, box, width * frames.shape[1] ** (1 / 3) / box)
+    return table.x, table.y
 
 
 def test_lennard_jones_in_a_small_box():
@@ -155,16 +153,16 @@ def test_an_ideal_gas_has_no_entropy_and_no_core():
     assert "no repulsive core" in result.warnings[0]
 
 
-def test_a_crystal_is_not_passed_off_as_a_liquid():
-    fluid = Fluid(lennard_jones, 1.0, seed=0, cells=3)
+def of_crystal(density, temperature):
+    fluid = Fluid(lambda r: lennard_jones(r) * 0.9 / temperature, density, seed=0, cells=3)
     fluid.relax(200)
-    try:
-        said = " ".join(
-            trajectory_entropy(fluid.frames(20), box=fluid.length, method="rhnc").warnings
-        )
-    except InputError as error:
-        said = str(error)
-    assert "Bragg" in said or 'method="bound"' in said
+    return trajectory_entropy(fluid.frames(20), box=fluid.length, method="rhnc")
+
+
+def test_a_cold_crystal_is_refused_and_a_hot_one_named():
+    with pytest.raises(InputError, match="may be a crystal"):
+        of_crystal(1.0, 0.9)
+    assert {"bragg_peaks", "near_freezing"} <= set(of_crystal(1.2, 3.5).warning_codes)
 
 
 def test_types_and_molecules_are_owned_up_to():
@@ -178,14 +176,14 @@ def test_types_and_molecules_are_owned_up_to():
     assert "orientations" in trajectory_entropy(pairs, method="rhnc", centres=True).warnings[0]
 
 
-def test_what_is_not_covered_names_the_bound():
+def test_what_is_not_covered_names_a_method_that_serves():
     rods, box = hard_rods(np.random.default_rng(0), 2, 50, 0.5)
     few = ideal_gas(np.random.default_rng(0), 50, 10, 3)
     for frames, length in ((rods, box), few):
-        with pytest.raises(InputError, match='method="bound"'):
+        with pytest.raises(InputError, match=r'method="(maxent|bound)"'):
             trajectory_entropy(frames, box=length, method="rhnc")
     reference = hard_spheres(0.3)
-    with pytest.raises(InputError, match=r"needs S\(q\) from.*bound"):
+    with pytest.raises(InputError, match=r"needs S\(q\) from.*maxent"):
         table_entropy((reference.q, reference.s), 1, kind="sq", method="rhnc", q_max=10)
 
 

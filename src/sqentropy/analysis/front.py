@@ -7,6 +7,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from sqentropy.analysis.methods import Data, load
+from sqentropy.analysis.plausibility import refuse_impossible
 from sqentropy.analysis.request import Request, with_options
 from sqentropy.analysis.tabulated.opening import TableSource, opened_table
 from sqentropy.core.wording import code_of
@@ -27,6 +28,7 @@ def analyse(data: Data, source: Any, options: Mapping[str, Any]) -> Any:
         found = (*opened.warnings(result), *result.warnings)
         kept = (warning for warning in found if code_of(warning) not in opened.mended)
         result = replace(result, warnings=tuple(dict.fromkeys(kept)))
+        refuse_impossible(result)
         for step in steps:
             result = step(result)
     return result

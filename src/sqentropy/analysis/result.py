@@ -102,6 +102,10 @@ class Result:
         """Write the effective pair potential u(r) / kT, as Parquet or else as CSV."""
         Result.plot(self, path)
 
+    def breakdown(self) -> str | None:
+        """How the parts of the result show that the method has failed, if they do."""
+        return None
+
     def _claim(self) -> str:
         return "an approximation"
 

@@ -1,10 +1,9 @@
-"""What the hard-core bridge does not cover, and where it should not be trusted."""
+"""Where the hard-core bridge should not be trusted."""
 
 from collections.abc import Iterator
 
-from sqentropy.core.errors import InputError
 from sqentropy.core.wording import Caveat, method
-from sqentropy.estimators.bridge.doubts import SHORTEST_REACH, doubts
+from sqentropy.estimators.bridge.doubts import doubts
 from sqentropy.estimators.bridge.solution import Solution
 
 
@@ -17,24 +16,11 @@ def check_particles(pooled: bool) -> Iterator[Caveat]:
         )
 
 
-def not_covered(cause: str) -> InputError:
-    joint = " " if cause.endswith("else") else ": "
-    return InputError(f"{method('rhnc')} {cause}{joint}use {method('bound')}")
-
-
-def check_reach(reach: float) -> None:
-    if reach < SHORTEST_REACH:
-        raise not_covered(
-            f"needs g(r) out to {SHORTEST_REACH} mean spacings, and it is known only to "
-            f"{reach:.2g}. Check the density, or else"
-        )
-
-
 def check_solution(solution: Solution, dim: int) -> Iterator[Caveat]:
     for doubt in doubts(solution, dim):
         needs_model = doubt.code in ("no_core", "near_freezing", "unlike_hard_cores")
         yield (
-            Caveat(doubt.code, f"{doubt}: check it with {method('bound')}")
+            Caveat(doubt.code, f"{doubt}: check it with {method('maxent')}")
             if needs_model
             else doubt
         )

@@ -7,11 +7,11 @@ import numpy as np
 
 from sqentropy.analysis.frames.checks.modes import check_drift
 from sqentropy.analysis.frames.opening import OpenFrames
-from sqentropy.analysis.rhnc.checks import check_particles, check_reach, not_covered
+from sqentropy.analysis.rhnc.checks import check_particles
 from sqentropy.analysis.rhnc.outcome import bridge_result
 from sqentropy.analysis.rhnc.result import BridgeResult
-from sqentropy.estimators.bridge.grid import Array
-from sqentropy.estimators.bridge.solution import REACH, Solution, from_pairs
+from sqentropy.estimators.bridge.limits import check_reach, not_covered
+from sqentropy.estimators.bridge.solution import REACH, Solution, from_closed_box
 from sqentropy.estimators.formulas.blocks import Sums
 from sqentropy.estimators.formulas.pair_counts import GreenFormula
 from sqentropy.estimators.formulas.reading import read_formulas
@@ -20,6 +20,8 @@ from sqentropy.estimators.formulas.terms import Terms
 _COUNTS = ("pairs", "ideal_pairs", "bulk_pairs")
 _LONG_BLOCKS = 5
 _CONTACT = 0.8  # g just outside a hard core is at least this
+# Over N. The entropy in a closed box differs from the bulk's by up to 2 / N, and most is put right.
+_BOX_ERROR = 0.6
 _NARROW = 0.02  # mean spacings
 
 
@@ -41,7 +43,10 @@ def rhnc_of_frames(opened: OpenFrames) -> BridgeResult:
     edges = edges[edges <= REACH * spacing]
     check_reach(edges[-1] / spacing)
     near = _within(total, len(edges) - 1)
-    solution, scale = _solve(edges / spacing, (near["pairs"] / near["ideal_pairs"]).ravel(), n, dim)
+    g = (near["pairs"] / near["ideal_pairs"]).ravel()
+    if not (solved := from_closed_box(edges / spacing, g, n, dim)):
+        raise not_covered("finds no fluid with these pair distances, as with a perfect lattice")
+    solution, scale = solved
     formula = _Linearised(GreenFormula(near, noise, edges, spacing), solution, scale, spacing)
     reading = read_formulas(survey.blocks, {"gr": formula}, noise)
     green = formula.green(total)
@@ -59,6 +64,7 @@ def rhnc_of_frames(opened: OpenFrames) -> BridgeResult:
         solution,
         green,
         warnings,
+        lambda entropy: _BOX_ERROR / n,
         stderr=stderr,
         dim=dim,
         density=density,
@@ -71,23 +77,6 @@ def rhnc_of_frames(opened: OpenFrames) -> BridgeResult:
 
 def _within(sums: Sums, bins: int) -> Sums:
     return sums | {name: sums[name][:bins] for name in _COUNTS}
-
-
-def _solve(edges: Array, g: Array, n: float, dim: int) -> tuple[Solution, float]:
-    """Far from a particle in a closed box, the others have a density of (N - S(0)) / V.
-
-    `g` took that for (N - 1) / V. Return the solution with this put right, and the factor.
-    """
-
-    def scaled_by(scale: float) -> Solution:
-        solution = from_pairs(edges, g * scale, dim)
-        if solution is None:
-            raise not_covered("finds no fluid with these pair distances, as with a perfect lattice")
-        return solution
-
-    scale = 1 - 1 / n
-    scale /= 1 - min(float(scaled_by(scale).s[0]), math.sqrt(n)) / n
-    return scaled_by(scale), scale
 
 
 class _Linearised:

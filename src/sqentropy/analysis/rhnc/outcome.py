@@ -1,5 +1,7 @@
 """From a solution to the result that users get."""
 
+import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,7 @@ from sqentropy.analysis.curve import Curve
 from sqentropy.analysis.rhnc.checks import check_solution
 from sqentropy.analysis.rhnc.result import BridgeResult
 from sqentropy.estimators.bridge.grid import Array
+from sqentropy.estimators.bridge.likeness import method_error
 from sqentropy.estimators.bridge.solution import REACH, Solution
 from sqentropy.estimators.formulas.terms import Terms
 
@@ -15,9 +18,16 @@ _SMALLEST_G = 1e-3
 
 
 def bridge_result(
-    solution: Solution, green: Terms | Curve, warnings: list[str], **fields: Any
+    solution: Solution,
+    green: Terms | Curve,
+    warnings: list[str],
+    data_error: Callable[[float], float],
+    **fields: Any,
 ) -> BridgeResult:
-    """`green` holds g(r) in the data's own unit of length, and its terms of Green's entropy."""
+    """`green` holds g(r) in the data's own unit of length, and its terms of Green's entropy.
+
+    `data_error` gives, from the entropy, what the data add to the method's own error.
+    """
     density, dim = fields["density"], fields["dim"]
     r, g = green.grid * density ** (1 / dim), green.values[:, 0, 0]
     green_part = float(green.terms.sum()) + solution.far_green
@@ -40,6 +50,7 @@ def bridge_result(
     )
     return BridgeResult(
         excess_entropy=entropy,
+        systematic_error=math.hypot(method_error(solution, entropy, dim), data_error(entropy)),
         method="rhnc",
         green=green_part,
         ring=solution.ring,

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 
 from sqentropy.analysis.result import EntropyResult
 
+# Simulated fluids up to freezing have a ring part of -1.7 to 0, and a bridge part of 0 to 1.5.
+_POSSIBLE = {"ring": (-3.5, 1.0), "bridge": (-0.2, 3.5)}
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BridgeResult(EntropyResult):
@@ -35,6 +38,13 @@ class BridgeResult(EntropyResult):
     ring: float
     bridge: float
     reference_packing: float
+
+    def breakdown(self) -> str | None:
+        for name, (low, high) in _POSSIBLE.items():
+            if not low < (part := getattr(self, name)) < high:
+                usual = f"a fluid's lies between {low:g} and {high:g}"
+                return f"the {name} part of the entropy is {part:.4g}, but {usual}"
+        return None
 
     def _claim(self) -> str:
         return "an estimate of the true value"

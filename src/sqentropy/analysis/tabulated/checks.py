@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sqentropy.analysis.curve import Curve
 from sqentropy.analysis.messages import (
@@ -17,12 +16,12 @@ from sqentropy.analysis.tabulated.integral import EMPTY_CORE
 from sqentropy.core.boxes import ball_volume
 from sqentropy.core.wording import Caveat, option
 from sqentropy.estimators.crystals import CRYSTAL_PEAK
+from sqentropy.estimators.formulas.level import level_beyond
 from sqentropy.io.structure_table import StructureTable
 
 _LEVEL_TOLERANCE = 0.008
 _GAP_SHARE = 0.01
-_NOISE_SHARE = 0.02
-_UPTURN = 3.0
+_UPTURN, _UPTURN_SHARE = 3.0, 0.02
 # A liquid's first peak is at least a twentieth of its position wide.
 _CRYSTAL_WIDTH = 0.03
 # In a liquid, the first peak's q is about 7 over the mean spacing, and its r about that spacing.
@@ -30,23 +29,15 @@ _LEAST_PEAK_Q = 2.0
 _LEAST_PEAK_R = 0.3
 
 
-def level_beyond(start: float, x: NDArray[np.float64], y: NDArray[np.float64]) -> float:
-    """The mean from `start` to the end, under a window smooth enough to cancel an oscillation."""
-    points = np.linspace(start, x[-1], 2000)
-    return float(np.average(np.interp(points, x, y), weights=np.hanning(len(points))))
-
-
-def check_level(table: StructureTable) -> Iterator[str]:
-    """Whether the function ends at 1, on average over the last third of its range."""
-    level = level_beyond(table.x[-1] - np.ptp(table.x) / 3, table.x, table.y)
+def check_level(table: StructureTable, level: float | None = None) -> Iterator[str]:
+    """Whether the function ends at 1. Unless it is known, the level is that of the last third."""
+    level = level or level_beyond(table.x[-1] - np.ptp(table.x) / 3, table.x, table.y)
     if abs(level - 1) > _LEVEL_TOLERANCE:
         name = "S(q)" if table.kind == "sq" else "g(r)"
-        yield (
-            Caveat(
-                "level_of_s" if table.kind == "sq" else "level_of_g",
-                f"the tail of {name} lies at {level:.3f}, not 1, so the entropy depends on its "
-                "range: check the normalisation",
-            )
+        yield Caveat(
+            "level_of_s" if table.kind == "sq" else "level_of_g",
+            f"the tail of {name} lies at {level:.3f}, not 1, so the entropy depends on its range: "
+            "check the normalisation",
         )
 
 
@@ -70,7 +61,7 @@ def check_structure_curve(curve: Curve) -> Iterator[str]:
             )
         )
     upturn = curve.terms[np.minimum.accumulate(s) > 1].sum()
-    if s[0] > _UPTURN and s.min() < 1 and -upturn > _NOISE_SHARE * abs(curve.terms.sum()):
+    if s[0] > _UPTURN and s.min() < 1 and -upturn > _UPTURN_SHARE * abs(curve.terms.sum()):
         yield (
             Caveat(
                 "forward_scattering",
@@ -78,8 +69,6 @@ def check_structure_curve(curve: Curve) -> Iterator[str]:
                 f"scattering, or the shape of the sample, cut it off with {option('q_min')}",
             )
         )
-    if curve.errors is not None:
-        yield from _check_noise(curve, (curve.errors[:, 0, 0] / s) ** 2)
     if curve.weights[s < STEALTHY_S].sum() > STEALTHY_MODES:
         yield stealthy(q[s < STEALTHY_S][-1])
     peak = _main_peak(curve)
@@ -100,8 +89,6 @@ def check_pair_curve(curve: Curve, has_core: bool) -> Iterator[str]:
             "small_r_missing",
             f"small r is missing: the table starts at r = {r[0]:.3g}, where g is {g[0]:.3g}",
         )
-    if curve.errors is not None:
-        yield from _check_noise(curve, curve.errors[:, 0, 0] ** 2 / np.where(g > 0, g, np.inf))
     peak = _main_peak(curve)
     if peak and g[peak:].min() < 0.85 and r[peak] < _LEAST_PEAK_R * curve.spacing:
         yield _about_density(
@@ -113,15 +100,6 @@ def check_pair_curve(curve: Curve, has_core: bool) -> Iterator[str]:
         )
 
 
-def _check_noise(curve: Curve, curvature_times_variance: NDArray[np.float64]) -> Iterator[str]:
-    bias = curve.weights @ curvature_times_variance / 2
-    if bias > _NOISE_SHARE * abs(curve.terms.sum()):
-        yield Caveat(
-            "noisy_table",
-            f"noise as large as the stated errors would lower the entropy by {bias:.2g}",
-        )
-
-
 def _about_density(sign: str) -> Caveat:
     return Caveat("wrong_density", f"{sign}: {CHECK_DENSITY}")
 
@@ -130,7 +108,8 @@ def _main_peak(curve: Curve) -> int:
     """The row of the highest peak that follows a dip below 1, or 0 if there is none."""
     values = curve.values[:, 0, 0]
     after_dip = np.where(np.minimum.accumulate(values) < 1, values, 0)
-    return int(after_dip.argmax()) if after_dip.max() > 1.1 else 0
+    peak = int(after_dip.argmax())
+    return peak if after_dip[peak] > 1.1 and peak < len(values) - 1 else 0
 
 
 def _is_narrow(curve: Curve, peak: int) -> bool:

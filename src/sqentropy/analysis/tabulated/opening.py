@@ -3,6 +3,8 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
@@ -23,7 +25,11 @@ from sqentropy.analysis.tabulated.repairs import (
     without_spike,
 )
 from sqentropy.core.errors import InputError
+from sqentropy.estimators.formulas.level import LONG
 from sqentropy.io.structure_table import StructureTable, table_from
+
+if TYPE_CHECKING:
+    from sqentropy.analysis.tabulated.flaws import Flaws
 
 TableSource = str | os.PathLike[str] | Sequence[ArrayLike]
 
@@ -51,18 +57,34 @@ class OpenTable:
             self.table = shown = positive(shown)
         self.curve = closed_curve(shown, self.density, self.dim)
 
+    @cached_property
+    def flaws(self) -> "Flaws":
+        """Its `error(entropy)` is the table's part of a method's `systematic_error`."""
+        from sqentropy.analysis.tabulated.flaws import Flaws  # SciPy's splines load slowly
+
+        return Flaws(self.table, self.density, self.dim)
+
     def warnings(self, result: Result) -> Iterator[str]:
         """Every doubt about the data."""
         yield from self.table.warnings
         yield from check_cycles(self.whole, self.density, self.dim)
         yield from check_sign(self.table)
-        # A closed formula shows the cost of a cut as its tail. The others take the cut for the end.
-        cut = check_level(self.table) if self.request.entry.accurate else ()
-        yield from [*check_level(self.whole), *cut][:1]
+        yield from self._check_level()
+        yield from self.flaws.warnings(
+            result.excess_entropy, result.r_max, self.request.entry.accurate
+        )
         if self.kind == "sq":
             yield from check_structure_curve(self.curve)
         else:
             yield from check_pair_curve(self.curve, self.table.y[0] < EMPTY_CORE)
+
+    def _check_level(self) -> list[str]:
+        solved = self.flaws.solved
+        if self.kind == "gr" and solved and self.whole.x[-1] < LONG * self.curve.spacing:
+            return list(check_level(self.whole, solved.level))  # its tail still oscillates
+        # A closed formula shows the cost of a cut as its tail. The others take the cut for the end.
+        cut = check_level(self.table) if self.request.entry.accurate else ()
+        return [*check_level(self.whole), *cut][:1]
 
 
 @contextmanager

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from sqentropy.core.errors import InputError
-from sqentropy.core.wording import method
+from sqentropy.core.boxes import ball_volume
 from sqentropy.estimators.bridge import hard_disks, hard_spheres
 from sqentropy.estimators.bridge.grid import Array
+from sqentropy.estimators.bridge.limits import not_covered
 from sqentropy.estimators.bridge.reference import Reference
 
 _FAMILIES = {
@@ -32,10 +32,15 @@ def best_reference(edges: Array, g: Array, dim: int) -> Reference:
             while 0 < best + move <= _STEPS and entropy(best + move) > entropy(best):
                 best += move
     if best == _STEPS:
-        raise InputError(
-            f"no fluid of hard cores is as ordered as this, up to a packing of {densest}, so "
-            f"{method('rhnc')} does not apply: check the density, or use {method('bound')}"
+        raise not_covered(
+            f"finds no fluid of hard cores as ordered as this, up to a packing of {densest}. It "
+            "may be a crystal or a glass. First check the density and the normalisation. Or else"
         )
+    if best == 1 and entropy(1) <= 0:
+        # A gas this dilute has no bridge to speak of, so its own core is taken.
+        core = edges[np.argmax(g > 0.5)]
+        packing = min(float(ball_volume(core / 2, dim)), densest / _STEPS)
+        return family(max(round(packing, 4), 1e-4))
     below, middle, above = map(entropy, (best - 1, best, best + 1))
     shift = np.clip((above - below) / (2 * (2 * middle - below - above)), -0.5, 0.5)
     return family(round(densest * (best + float(shift)) / _STEPS, 4))

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sqentropy.core.wording import Caveat
+from sqentropy.core.wording import Caveat, method
 from sqentropy.estimators.bridge.grid import Array
+from sqentropy.estimators.bridge.likeness import shoulder
 from sqentropy.estimators.bridge.solution import Solution
 from sqentropy.estimators.crystals import CRYSTAL_PEAK
 
-# g(r) must hold the first shell of neighbours, which ends this many mean spacings out.
-SHORTEST_REACH = 1.5
 # The share of an ideal gas's neighbours that a core may let in, within this part of its diameter.
 _OVERLAP, _INNER = 0.05, 0.6
 _FREEZING = {2: 0.68, 3: 0.52}
@@ -18,11 +17,14 @@ _FREEZING = {2: 0.68, 3: 0.52}
 _DENSE = {2: 0.55, 3: 0.38}
 _CLEAR_PEAK = 1.15
 _PEAK_SHIFT, _PEAK_HEIGHT = 0.08, 0.25
+_LEAST_CORE = 0.1  # in mean spacings: chance may leave a gas without pairs any closer
+# Simple fluids stay under 0.03, and silicon and the oxygens of water lie over 0.15.
+_SHOULDER = 0.07
 
 
 def doubts(solution: Solution, dim: int) -> Iterator[Caveat]:
     reference = solution.reference
-    if not _has_core(solution, dim):
+    if not has_core(solution, dim):
         yield Caveat(
             "no_core",
             "the particles have no repulsive core, so hard cores are no guide to them, and the "
@@ -51,6 +53,8 @@ def doubts(solution: Solution, dim: int) -> Iterator[Caveat]:
             f"the reference has a packing of {reference.packing:.2f}, near or past freezing, where "
             "it is not known well",
         )
+    elif bonds := list(directional_bonds(solution, dim)):
+        yield from bonds
     elif max(height, own_height) > _CLEAR_PEAK and (
         abs(place / own_place - 1) > _PEAK_SHIFT or abs(height / own_height - 1) > _PEAK_HEIGHT
     ):
@@ -62,13 +66,25 @@ def doubts(solution: Solution, dim: int) -> Iterator[Caveat]:
         )
 
 
-def _has_core(solution: Solution, dim: int) -> bool:
+def directional_bonds(solution: Solution, dim: int) -> Iterator[Caveat]:
+    if shoulder(solution) > _SHOULDER and has_core(solution, dim):
+        yield Caveat(
+            "directional_bonds",
+            "the first peak of S(q) has a shoulder or is split. That is the mark of directional "
+            "bonding, as in silicon, germanium, gallium and water, unless the forces have two "
+            "lengths. Pairs do not show the order of bond angles, so the entropy may be far too "
+            f"high: use {method('maxent')} on frames",
+        )
+
+
+def has_core(solution: Solution, dim: int) -> bool:
     volumes = np.diff(solution.edges**dim)
-    inner = solution.r < _INNER * solution.reference.diameter
+    inner = solution.r < max(_INNER * solution.reference.diameter, _LEAST_CORE)
     return bool(volumes[inner] @ solution.g[inner] <= _OVERLAP * volumes[inner].sum())
 
 
 def _peak(q: Array, s: Array) -> tuple[float, float]:
-    """The highest point, apart from any rise at small q."""
-    index = int(np.argmax(s * (q > np.pi)))
+    """The highest point after a dip, which leaves out any rise at small q."""
+    first = int(np.argmax(np.diff(s) * (q[1:] > np.pi) > 0))
+    index = first + int(np.argmax(s[first:]))
     return float(q[index]), float(s[index])

@@ -48,7 +48,7 @@ class Solution:
 def from_pairs(edges: Array, g: Array, dim: int, rows_apart: float = 0) -> Solution | None:
     """From g in narrow bins. None if no fluid can have it."""
     whole = continued(edges, g, dim, rows_apart)
-    return whole and _completed(edges, g, whole)
+    return _completed(edges, g, whole) if whole else None
 
 
 def from_closed_box(edges: Array, g: Array, n: float, dim: int) -> tuple[Solution, float] | None:
@@ -61,7 +61,7 @@ def from_closed_box(edges: Array, g: Array, n: float, dim: int) -> tuple[Solutio
         return None
     scale /= 1 - min(float(rough.s[0]), math.sqrt(n)) / n
     whole = continued(edges, g * scale, dim, near=rough)
-    return whole and (_completed(edges, g * scale, whole), scale)
+    return (_completed(edges, g * scale, whole), scale) if whole else None
 
 
 def _completed(edges: Array, g: Array, whole: Continued) -> Solution:

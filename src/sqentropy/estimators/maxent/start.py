@@ -4,7 +4,8 @@ import numpy as np
 
 from sqentropy.core.errors import InputError
 from sqentropy.estimators.bridge.choice import DIMENSIONS
-from sqentropy.estimators.bridge.doubts import SHORTEST_REACH, doubts
+from sqentropy.estimators.bridge.doubts import doubts
+from sqentropy.estimators.bridge.limits import SHORTEST_REACH
 from sqentropy.estimators.bridge.solution import REACH, from_pairs
 from sqentropy.estimators.maxent.basis import PairBasis
 from sqentropy.estimators.maxent.mixture import Mixture, pair_shares

@@ -6,14 +6,14 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 
-from sqentropy.analysis.messages import CHECK_DENSITY
-from sqentropy.analysis.rhnc.checks import check_reach, not_covered
-from sqentropy.analysis.rhnc.core import BINS, empty_core
-from sqentropy.analysis.rhnc.level import level_of
 from sqentropy.core.boxes import ball_volume
 from sqentropy.core.wording import Caveat
 from sqentropy.estimators.bridge.grid import Array
-from sqentropy.estimators.bridge.solution import REACH, Solution, from_pairs
+from sqentropy.estimators.bridge.limits import FIRST_CHECK, check_reach, not_covered
+from sqentropy.estimators.bridge.solution import REACH, from_pairs
+from sqentropy.estimators.bridge.tables.core import BINS, empty_core
+from sqentropy.estimators.bridge.tables.level import level_of
+from sqentropy.estimators.bridge.tables.solved import Solved
 from sqentropy.structure.radial import middles
 
 _COARSEST = 0.15
@@ -24,22 +24,21 @@ _COARSE = 0.06
 _LEVEL_TOLERANCE = 0.004
 
 
-def solve_from_g(
-    r: Array, g: Array, errors: Array | None, dim: int
-) -> tuple[Solution, float | None, list[str]]:
-    """The solution, its standard error if the rows have errors, and warnings."""
+def solve_from_g(r: Array, g: Array, errors: Array | None, dim: int) -> Solved:
     check_reach(r[-1])
     near = r <= REACH + _COARSEST
     step = float(np.median(np.diff(r[near & (g > 0.5)]))) if np.sum(near & (g > 0.5)) > 3 else 1.0
     if step > _COARSEST:
-        raise not_covered(f"needs rows within {_COARSEST} mean spacings of each other")
+        raise not_covered(
+            f"needs rows within {_COARSEST} mean spacings of each other. {FIRST_CHECK}"
+        )
     if r[0] > step and g[0] > _LATEST_START and not _falls_from(g, 0):
         raise not_covered("needs g(r) from inside the core, and the table starts beyond it")
     cleaned = empty_core(r, g)
     edges, fine = _resampled(r, cleaned, min(REACH, r[-1]), step)
-    level = level_of(r, cleaned, edges, fine, dim, step)
+    level, level_error = level_of(r, cleaned, edges, fine, dim, step)
     if (solution := from_pairs(edges, fine / level, dim, step)) is None:
-        raise not_covered(f"finds that no fluid has this g(r). First {CHECK_DENSITY}. Or else")
+        raise not_covered(f"finds that no fluid has this g(r). {FIRST_CHECK}")
     warnings: list[str] = [
         Caveat(
             "levelled",
@@ -57,11 +56,18 @@ def solve_from_g(
         )
     cleaned = cleaned / level
     if errors is None:
-        return solution, None, warnings
+        return Solved(solution, None, warnings, level, level_error)
     potential = solution.log_cavity(r) - np.log(np.where(cleaned > 0, cleaned, 1))
     pairs = dim * ball_volume(1, dim) * r ** (dim - 1) * np.gradient(r) / 2
     used = (cleaned > 0) & (r <= edges[-1])
-    return solution, float(np.linalg.norm((pairs * potential * errors)[used])), warnings
+    stderr = float(np.linalg.norm((pairs * potential * errors)[used]))
+    return Solved(solution, stderr, warnings, level, level_error)
+
+
+def is_histogram(r: Array) -> bool:
+    """Whether the rows are at the centres of equal bins, as most simulation programs put them."""
+    step = np.median(np.diff(r))
+    return bool(np.allclose(np.diff(r), step, rtol=0.02) and abs(r[0] / step % 1 - 0.5) < 0.05)
 
 
 def _falls_from(g: Array, row: int) -> bool:
@@ -78,8 +84,8 @@ def _resampled(r: Array, g: Array, reach: float, step: float) -> tuple[Array, Ar
         edges = np.union1d(edges, [contact])
         points = middles(edges)
         return edges, np.where(points > contact, curve(points), 0)
-    if np.allclose(np.diff(r), step, rtol=0.02) and abs(r[0] / step % 1 - 0.5) < 0.05:
-        # Rows at the centres of bins hold means, which are a little flatter than the function.
+    if is_histogram(r):
+        # Its rows hold means, which are a little flatter than the function.
         g = np.maximum(g - np.pad(np.diff(g, 2), 1) / 24, g / 4)
     # The root of g rises out of a soft core gently enough for a spline to follow.
     start = max(first - 2, 0)

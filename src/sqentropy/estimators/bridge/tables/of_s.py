@@ -6,13 +6,13 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.optimize import minimize_scalar
 
-from sqentropy.analysis.messages import CHECK_DENSITY
-from sqentropy.analysis.rhnc.checks import not_covered
-from sqentropy.analysis.rhnc.core import BINS, empty_core
 from sqentropy.core.boxes import ball_volume
 from sqentropy.core.wording import Caveat
 from sqentropy.estimators.bridge.grid import Array, RadialGrid
-from sqentropy.estimators.bridge.solution import REACH, Solution, from_both
+from sqentropy.estimators.bridge.limits import FIRST_CHECK, not_covered
+from sqentropy.estimators.bridge.solution import REACH, from_both
+from sqentropy.estimators.bridge.tables.core import BINS, empty_core
+from sqentropy.estimators.bridge.tables.solved import Solved
 from sqentropy.estimators.formulas.integrands import green_term
 from sqentropy.structure.radial import middles
 
@@ -22,6 +22,9 @@ _GRID_REACH = 32
 _STILL_RINGING = 0.05
 # A tail is a hard core's if this much of it is left unexplained, at most.
 _MISFIT = 0.1
+# The next terms, over the first at the table's end. For hard spheres they reach 0.23, and -0.07 to
+# 0. A soft core's waves die away, which a fit over a short range mimics with 0.3, or with 0.03.
+_SLOPE, _CURVATURE = 0.27, (-0.3, 0.015)
 _NEAR_CONTACT = (0.02, 0.08)
 
 
@@ -49,10 +52,7 @@ class _HardTail:
         return 1 / (1 - self.waves(q, self.diameter) @ self.coefficients / q**2)
 
 
-def solve_from_s(
-    q: Array, s: Array, errors: Array | None, dim: int
-) -> tuple[Solution, float | None, list[str]]:
-    """The solution, its standard error if the rows have errors, and warnings."""
+def solve_from_s(q: Array, s: Array, errors: Array | None, dim: int) -> Solved:
     if dim != 3:
         raise not_covered("takes only frames or g(r) in two dimensions. Give those, or else")
     low, high = _LEAST_RANGE
@@ -60,7 +60,7 @@ def solve_from_s(
         raise not_covered(
             f"needs S(q) from {low:g} to {high:g} over the mean spacing, in steps under "
             f"{_COARSEST:g}, and the table covers {q[0]:.3g} to {q[-1]:.3g} in {len(q)} rows. "
-            f"First {CHECK_DENSITY}. Or else"
+            + FIRST_CHECK
         )
     grid = RadialGrid(1, BINS, _GRID_REACH * BINS)
     whole = np.where(grid.q > q[-1], 1, np.exp(CubicSpline(q, np.log(s))(grid.q.clip(q[0], q[-1]))))
@@ -82,14 +82,15 @@ def solve_from_s(
     far_green = -np.diff(ball_volume(edges[near:], dim)) @ green_term(g[near:]) / 2
     solution = from_both(edges[: near + 1], g[:near], grid, whole, float(far_green))
     if errors is None:
-        return solution, None, warnings
+        return Solved(solution, None, warnings, has_hard_tail=bool(tail))
     g, reference = np.interp(grid.r, middles(edges), g), solution.reference
     slope = np.interp(grid.r, reference.r, reference.bridge, right=0) - np.log(
         np.where(g > 0, g, 1)
     )
     response = np.interp(q, grid.q, grid.to_q(slope * (g > 0))) + (s - 1) ** 2 / s
     modes = np.gradient(ball_volume(q / (2 * np.pi), dim)) / 2
-    return solution, float(np.linalg.norm(modes * response * errors)), warnings
+    stderr = float(np.linalg.norm(modes * response * errors))
+    return Solved(solution, stderr, warnings, has_hard_tail=bool(tail))
 
 
 def _hard_tail(q: Array, s: Array, rough_diameter: float) -> _HardTail | None:
@@ -97,14 +98,18 @@ def _hard_tail(q: Array, s: Array, rough_diameter: float) -> _HardTail | None:
     q, s = q[q > q[-1] / 2], s[q > q[-1] / 2]
     if len(q) < 12 or np.ptp(q) * rough_diameter < 3 * np.pi:
         return None
+    low, high = rough_diameter - 1.5 / q[-1], rough_diameter + 2 / q[-1]
     best = minimize_scalar(
         lambda diameter: _HardTail.fitted(q, s, diameter).misfit,
-        bounds=(rough_diameter - 1.5 / q[-1], rough_diameter + 2 / q[-1]),
+        bounds=(low, high),
         options={"xatol": 1e-7},
     )
+    if min(best.x - low, high - best.x) < 1e-3 * (high - low):  # no diameter was found
+        return None
     tail = _HardTail.fitted(q, s, best.x)
-    step, _, curvature, _ = tail.coefficients
-    is_step = step > 0.9 * 4 * np.pi * tail.diameter and abs(curvature) < 0.3 * step * q[-1] ** 2
+    step, slope, curvature, _ = tail.coefficients / q[-1] ** np.array([0, 1, 2, 2])
+    is_step = step > 0.9 * 4 * np.pi * tail.diameter and slope < _SLOPE * step
+    is_step &= _CURVATURE[0] < curvature / step < _CURVATURE[1]
     return tail if is_step and tail.misfit < _MISFIT else None
 
 

@@ -1,0 +1,1 @@
+"""From the rows of S(q) or g(r) to a solution."""
