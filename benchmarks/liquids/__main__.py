@@ -1,6 +1,7 @@
 """The command line, which the package's docstring explains."""
 
 import argparse
+import json
 import math
 import sys
 import time
@@ -9,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import liquids
-from benchmarks.liquids.catalog import FOLDER, LIQUIDS, frames_file
+from benchmarks.liquids.catalog import FOLDER, LIQUIDS, TRUTHS, frames_file
 from benchmarks.liquids.health import health
 from benchmarks.liquids.integration import integrate
 
@@ -43,15 +44,19 @@ def _frames(arguments: argparse.Namespace) -> int:
 
 
 def _truth(arguments: argparse.Namespace) -> int:
-    _heading("name", "recorded", "h", "error", "cooling", "heating", "quadrature", "U", "seconds")
-    failed = False
+    _heading("name", "h", "error", "cooling", "heating", "quadrature", "U", "seconds", "recorded")
+    recorded, failed = json.loads(TRUTHS.read_text()), False
     for name in arguments.names:
         liquid, start = LIQUIDS[name], time.process_time()
         found = integrate(liquid.model, liquid.sweeps * arguments.effort, arguments.seed)
-        seconds = round(time.process_time() - start)
-        _row(name, liquid.entropy, *(f"{value:.4f}" for value in found), seconds)
-        allowed = _ERRORS_ALLOWED * math.hypot(found.error, liquid.error)
-        failed |= abs(found.entropy - liquid.entropy) > allowed
+        values = {field: round(value, 4) for field, value in found._asdict().items()}
+        seconds, old = round(time.process_time() - start), recorded.get(name, values)
+        _row(name, *values.values(), seconds, old["entropy"])
+        allowed = _ERRORS_ALLOWED * math.hypot(found.error, old["error"])
+        failed |= abs(found.entropy - old["entropy"]) > allowed
+        if arguments.record:
+            recorded[name] = values | {"seed": arguments.seed, "effort": arguments.effort}
+            TRUTHS.write_text(json.dumps(recorded, indent=2) + "\n")
     return int(failed)
 
 
@@ -66,6 +71,7 @@ def main() -> int:
     parser.add_argument("names", nargs="*", metavar="NAME", default=list(LIQUIDS), help="or all")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--effort", type=float, default=1, help="scales the integration's sweeps")
+    parser.add_argument("--record", action="store_true", help="keep the results in truths.json")
     parser.add_argument("--folder", type=Path, default=FOLDER, help="where frames are kept")
     arguments = parser.parse_args()
     if unknown := [name for name in arguments.names if name not in LIQUIDS]:

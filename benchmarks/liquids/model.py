@@ -61,7 +61,7 @@ class Model:
 
     @property
     def types(self) -> NDArray[np.str_]:
-        return np.concatenate([np.tile(kind.types, kind.count) for kind in self.bodies])
+        return np.concatenate([[*kind.types] * kind.count for kind in self.bodies])
 
     @property
     def owners(self) -> NDArray[np.intp]:

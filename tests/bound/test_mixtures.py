@@ -10,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks import bound_fluids as fluids
-from benchmarks.validate_mixtures import spheres
+from benchmarks.liquids.potentials import hard_spheres
+from benchmarks.liquids.sampler import Sampler
 from sqentropy import Frame, InputError, trajectory_bound
 from sqentropy.cli.main import main
 from sqentropy.estimators.maxent.basis import PairBasis
@@ -96,10 +97,11 @@ def test_rods_of_several_lengths(counts):
 
 def test_spheres_of_two_sizes_meet_their_equation_of_state():
     assert fluids.sphere_mixture_entropy(0.4, np.array([1, 1.4])) == pytest.approx(-2.964, abs=1e-3)
-    fluid, known = spheres((1, 1.4), 0.3, cells=3)
-    bound = by_type(fluid.frames(1000), box=[fluid.length] * 3, types=fluid.types)
+    known = fluids.sphere_mixture_entropy(0.3, np.array([1, 1.4]))
+    model = hard_spheres((1, 1.4), 0.3, n=108)
+    bound = by_type(Sampler(model, 0).frames(1000, 10), box=[model.length] * 3, types=model.types)
     assert known - 2 * bound.stderr < bound.excess_entropy < 0.96 * known
-    for pair, contact in {"0-0": 1, "0-1": 1.2, "1-1": 1.4}.items():
+    for pair, contact in {"A-A": 1, "A-B": 1.2, "B-B": 1.4}.items():
         assert bound.r[bound.potentials()[pair] > 5].max() == pytest.approx(contact, abs=0.01)
 
 
