@@ -77,6 +77,7 @@ def test_the_bound_reads_frames_as_the_other_methods_do(tmp_path):
     assert read.excess_entropy == pytest.approx(given.excess_entropy)
 
 
+@pytest.mark.long
 def test_the_bound_cuts_a_table_as_the_other_methods_do(capsys):
     assert (
         main(
@@ -103,6 +104,15 @@ def test_the_bound_cuts_a_table_as_the_other_methods_do(capsys):
     assert "no r range: use --q-max" in capsys.readouterr().err
 
 
+def test_a_sheet_runs_the_bound(tmp_path):
+    found = run_sheet(
+        "file,control,method,box,effort,seed\nrods.npy,1,bound,20,quick,3\n", tmp_path
+    )
+    expected = sqentropy.trajectory_bound("rods.npy", box=20, effort="quick", seed=3)
+    assert found.excess_entropy[0] == expected.excess_entropy
+
+
+@pytest.mark.long
 def test_a_sheet_runs_every_method_as_python_does(tmp_path):
     rows = "".join(f"rods.npy,1,{name},20,,,\n" for name in IN_ONE_DIMENSION)
     header = "file,control,method,box,density,dim,seed\n"
@@ -133,6 +143,7 @@ def test_a_sheet_runs_every_method_as_python_does(tmp_path):
         ("density,q_min,q_max", "1,5,4", "column q_min"),
         ("mass", "40", "column mass: `mass` needs `temperature`"),
         ("temperature,mass", "300,heavy", "column mass"),
+        ("temperature,centres", "300,yes", "column temperature: .* orientations"),
         ("temperature,dim", "300,2", "column temperature"),
     ],
 )
@@ -153,7 +164,9 @@ def test_frames_are_checked_whatever_the_method(method):
     assert pickle.loads(pickle.dumps(result)).warning_codes == result.warning_codes
 
 
-@pytest.mark.parametrize("method", ["structure_factor", "bound"])
+@pytest.mark.parametrize(
+    "method", ["structure_factor", pytest.param("bound", marks=pytest.mark.long)]
+)
 def test_tables_are_checked_whatever_the_method(method):
     q, s = np.loadtxt("rods.dat").T
     s[0] = 500

@@ -20,7 +20,14 @@ COMMANDS = [words[words.index("sqentropy") + 1 :] for words in LINES if "sqentro
 OF_THE_WORKFLOW = ("reproduce", "compare", "redraw", "cost")
 
 
-@pytest.mark.parametrize("words", COMMANDS, ids=" ".join)
+def case(words):
+    runs_monte_carlo = {"bound", "maxent"} & set(words)
+    return pytest.param(
+        words, id=" ".join(words), marks=[pytest.mark.long] * bool(runs_monte_carlo)
+    )
+
+
+@pytest.mark.parametrize("words", list(map(case, COMMANDS)))
 def test_a_command(words, tmp_path, monkeypatch, capsys, hasty):
     if words[0] in OF_THE_WORKFLOW:
         assert _build_parser(words[0]).parse_args(words).run

@@ -10,7 +10,7 @@ import numpy as np
 from sqentropy.analysis.methods import Data, methods
 from sqentropy.core.errors import InputError
 from sqentropy.core.frames import METRES, frame_range
-from sqentropy.core.wording import option
+from sqentropy.core.wording import method, option
 from sqentropy.estimators.catalog import ESTIMATORS
 from sqentropy.estimators.maxent.effort import EFFORTS
 from sqentropy.io.geometry import BOUNDARIES
@@ -41,8 +41,8 @@ class Option:
     """Refuses a bad value, and returns the one that the analysis gets."""
     needs: tuple[str, ...] = ()
     """Options without which it has no effect, and is refused."""
-    excludes: Mapping[str, str] = field(default_factory=dict)
-    """Options that it cannot go with, each with the reason."""
+    excludes: Mapping[str, Callable[[], str]] = field(default_factory=dict)
+    """Options that it cannot go with, each with a function that words the reason."""
     dims: tuple[int, ...] = (1, 2, 3)
     step: str | None = None
     """A "module:function" that runs if the option is given. It gets the opened data before the
@@ -106,6 +106,13 @@ def _masses(value: Any) -> float | dict[str, float]:
     return masses
 
 
+def _centres_are_not_the_whole() -> str:
+    return (
+        "the centres of molecules leave out their orientations, so the excess entropy is not the "
+        f"whole. Drop {option('centres')}, and use {method('maxent')}"
+    )
+
+
 _WHICH = "how the entropy is found: rhnc gives a simple liquid's true value"
 
 # fmt: off
@@ -131,7 +138,8 @@ OPTIONS = [
     Option("seed", BOTH, int, "the seed of the Monte Carlo runs", "S", default=0,
            clean=_whole_from(0)),
     Option("temperature", BOTH, float, "in kelvin: also give the absolute entropy, in 3D", "K",
-           clean=positive, dims=(3,), step="absolute.step:with_absolute_entropy"),
+           clean=positive, dims=(3,), excludes={"centres": _centres_are_not_the_whole},
+           step="absolute.step:with_absolute_entropy"),
     Option("mass", BOTH, str, "for the absolute entropy, in daltons: one for every atom, or TYPE=M "
            "for each type; by default from the file or its elements", "M", many=True,
            clean=_masses, needs=("temperature",)),
@@ -174,11 +182,11 @@ OPTIONS = [
 # fmt: on
 
 
-def options_for(data: Data, method: str | None = None) -> dict[str, Option]:
-    """The rows for this kind of data that one method takes, or that any does."""
+def options_for(data: Data, only: str | None = None) -> dict[str, Option]:
+    """The rows for this kind of data that the method `only` takes, or that any does."""
     entries = methods()
     special = {name for entry in entries.values() for name in entry.options}
-    chosen = [entries[method]] if method else methods(data).values()
+    chosen = [entries[only]] if only else methods(data).values()
     refused = special - {name for entry in chosen for name in entry.options}
     return {row.name: row for row in OPTIONS if data in row.data and row.name not in refused}
 

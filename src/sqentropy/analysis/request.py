@@ -45,7 +45,7 @@ class Request:
             for other, reason in self._rows[name].excludes.items():
                 if other in self.given:
                     raise OptionError(
-                        f"{option(name)} cannot go with {option(other)}: {reason}", name
+                        f"{option(name)} cannot go with {option(other)}: {reason()}", name
                     )
             if self.dim and self.dim not in self._rows[name].dims:
                 dims = " or ".join(_DIMENSIONS[dim] for dim in self._rows[name].dims)

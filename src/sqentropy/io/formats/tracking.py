@@ -106,7 +106,7 @@ def _choose(
         raise InputError(f"{table.path}: {option('columns')} takes 1 to 3 different columns")
     if frame is None and table.width > len(coordinates) + (kind is not None):
         sentence = "no column is named frame: all rows were read as one frame"
-        warnings.append(Caveat("one_frame", f"{sentence} ({option('frame_column')})"))
+        warnings.append(Caveat("no_frame_column", f"{sentence} ({option('frame_column')})"))
     return coordinates, frame, kind, warnings
 
 
@@ -148,7 +148,7 @@ def _settle_blocks(store: sqlite3.Connection, warnings: list[str]) -> list[str]:
     sizes = [size for (size,) in store.execute("SELECT COUNT(*) FROM spots GROUP BY frame")]
     if len(sizes) > 1 and min(sizes) == max(sizes) >= _SMALLEST_BLOCK:
         sentence = f"the {len(sizes)} blocks of {sizes[0]} rows were read as frames"
-        kept = [warning for warning in warnings if code_of(warning) != "one_frame"]
+        kept = [warning for warning in warnings if code_of(warning) != "no_frame_column"]
         return [*kept, Caveat("blocks_as_frames", sentence)]
     if len(sizes) > 1:
         store.execute("UPDATE spots SET frame = 0")
