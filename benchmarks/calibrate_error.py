@@ -63,10 +63,15 @@ def _print(title: str, rows: dict[str, Counter[str]]) -> None:
         print(f"| {' | '.join(map(str, cells))} | {_coverage(counts):.0%} |")
 
 
-def main(scratch: str) -> int:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+def parser_for_fluids(usage: str, scratch: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=usage.splitlines()[0])
     parser.add_argument("--frames", type=Path, default=scratch, metavar="FOLDER", help="keeps them")
     parser.add_argument("--only", default="", metavar="WORD", help="the fluids that contain it")
+    return parser
+
+
+def main(scratch: str) -> int:
+    parser = parser_for_fluids(__doc__, scratch)
     parser.add_argument("--misses", action="store_true", help="list them, and the clean tables")
     arguments = parser.parse_args()
     groups, kinds, halves = (defaultdict[str, Counter[str]](Counter) for _ in range(3))

@@ -12,7 +12,7 @@ def check_particles(pooled: bool) -> Iterator[Caveat]:
         yield Caveat(
             "pooled_types",
             "the particles are of several types, and were taken as one. Unless the types are only "
-            f"labels, the entropy is too high: {method('bound', 'by_type')} tells them apart",
+            f"labels, the entropy is too high: {method('maxent')} tells them apart",
         )
 
 

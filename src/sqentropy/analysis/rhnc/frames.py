@@ -10,6 +10,7 @@ from sqentropy.analysis.frames.opening import OpenFrames
 from sqentropy.analysis.rhnc.checks import check_particles
 from sqentropy.analysis.rhnc.outcome import bridge_result
 from sqentropy.analysis.rhnc.result import BridgeResult
+from sqentropy.core.wording import code_of
 from sqentropy.estimators.bridge.limits import check_reach, not_covered
 from sqentropy.estimators.bridge.solution import REACH, Solution, from_closed_box
 from sqentropy.estimators.formulas.blocks import Sums
@@ -18,6 +19,7 @@ from sqentropy.estimators.formulas.reading import read_formulas
 from sqentropy.estimators.formulas.terms import Terms
 
 _COUNTS = ("pairs", "ideal_pairs", "bulk_pairs")
+_BONDS = "directional_bonds"
 _LONG_BLOCKS = 5
 _CONTACT = 0.8  # g just outside a hard core is at least this
 # Over N. The entropy in a closed box differs from the bulk's by up to 2 / N, and most is put right.
@@ -60,7 +62,7 @@ def rhnc_of_frames(opened: OpenFrames) -> BridgeResult:
         *check_particles(opened.pooled),
         *check_drift(len(survey.blocks), reading.correlation),
     ]
-    return bridge_result(
+    result = bridge_result(
         solution,
         green,
         warnings,
@@ -73,6 +75,10 @@ def rhnc_of_frames(opened: OpenFrames) -> BridgeResult:
         effective_frames=round(1 / green.noise, 1),
         particles=n,
     )
+    if _BONDS in result.warning_codes and _BONDS in map(code_of, opened.watcher.warnings()):
+        # The angles themselves have shown it, which is surer than the shape of S(q).
+        return replace(result, warnings=tuple(w for w in result.warnings if code_of(w) != _BONDS))
+    return result
 
 
 def _within(sums: Sums, bins: int) -> Sums:

@@ -56,3 +56,8 @@ class BridgeResult(EntropyResult):
             f"{self.reference_packing:.3f}."
         )
         yield from (self._data(), self._reach())
+        if self.frames is None and self.q_max is None:
+            yield (
+                "A g(r) cannot confirm its density, so the error takes that as nearly right. Each "
+                "1% in the density moves a liquid's entropy by 1 to 8%."
+            )

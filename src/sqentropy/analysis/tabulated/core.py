@@ -50,7 +50,7 @@ def core_of(table: StructureTable, solution: Solution | None, level: float, dim:
     deviation = np.interp(q, x, y) / (level if x[-1] > _SETTLED else 1) - 1
     terms = np.gradient(ball_volume(q / (2 * np.pi), dim)) * deviation
     whole, inner = (terms * radial_transform(weights, r * part, q, dim) for part in (1, _INSIDE))
-    ends = 1 + np.cumsum(whole)[q > q[-1] - np.pi]
+    ends = 1 + np.cumsum(whole)[q > q[-1] - np.pi * _INSIDE / radius]  # half a wave
     return Core(float(ends.mean()), float(np.ptp(ends)), float(abs(whole.sum() - inner.sum())))
 
 
