@@ -123,7 +123,7 @@ def test_a_sheet_runs_every_method_as_python_does(tmp_path):
     assert list(map(tuple, found.warning_codes)) == [result.warning_codes for result in expected]
     assert found.annealing_gap.iloc[-1] == expected[-1].annealing_gap
     draw_sheet(found.assign(method=["rhnc", *found.method[1:]]), tmp_path / "sheet.svg")
-    assert "maximum entropy" in (tmp_path / "sheet.svg").read_text()
+    assert "upper bound" in (tmp_path / "sheet.svg").read_text()
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from sqentropy.plots.legend import COLOURS, literal_legend
 from sqentropy.plots.style import COLUMN_WIDTH, GREY, saved_figure
 
 _ERRORS = ["stderr", "systematic_error"]
+_LABELS = {"maximum_entropy": "upper bound"}
 _MARKERS = "os^Dv"
 _RING: dict[str, Any] = {
     "marker": "o",
@@ -32,7 +33,7 @@ def draw_sheet(table: DataFrame, *paths: str | Path) -> None:
         for ((series, method), rows), colour, marker in zip(
             curves, cycle(COLOURS), cycle(_MARKERS)
         ):
-            name = label_of(method) if several_methods or not series else ""
+            name = _LABELS.get(method, label_of(method)) if several_methods or not series else ""
             handles[", ".join(filter(None, (series, name)))] = axes.errorbar(
                 rows["control"],
                 rows["excess_entropy"],
