@@ -80,7 +80,7 @@ class OpenFrames:
             for warning in check_modes(view, noise, spacing)
         }
         yield from self.trajectory.warnings
-        yield from self.watcher.warnings(is_fluid=not in_modes)
+        yield from self.watcher.warnings(is_fluid=in_modes.keys() <= {"uneven"})
         yield from check_presence(powers, frames)
         yield from in_modes.values()
         if (average := getattr(result, "average", None)) != "modes":

@@ -19,7 +19,7 @@ Array = NDArray[np.float64]
 _CHANCE = 1e-7  # for each of a few dozen comparisons
 # The factor in the odds that is worth a warning. In a liquid the first is a shift of about 0.01
 # spacings. The second is larger, as the particles that travel far may be the small ones.
-_ODDS_ACROSS, _ODDS_BETWEEN_IMAGES = 1.3, 2.0
+_ODDS, _ODDS_OF_TRAVELLERS = 1.3, 2.0
 _FEWEST_PAIRS = 8
 _FAR_IMAGES = (0.02, 0.1, 0.5)  # quantiles of the number of boxes between two particles
 # Particles this close in the file may be bonded, and so be kept in one image.
@@ -35,6 +35,8 @@ class _Pairs(NamedTuple):
     """In proportion to the chance of that."""
     images: Array
     """The square of the number of boxes between the two positions as they were given."""
+    stretched: NDArray[np.bool_]
+    """Whether a larger box would move them apart."""
 
 
 def check_seams(frames: Sequence[Neighbours], worth: float) -> Caveat | None:
@@ -43,17 +45,11 @@ def check_seams(frames: Sequence[Neighbours], worth: float) -> Caveat | None:
     if not frames:
         return None
     pairs = _Pairs(*map(np.concatenate, zip(*map(_pairs_of, frames), strict=True)))
-    if len(pairs.r) * worth < 4 * _FEWEST_PAIRS:
-        return None
     pairs = _closest_first(pairs)
-    signs = set(_departures(pairs.crosses, pairs.exposure, pairs.kinds, worth, _ODDS_ACROSS))
+    signs = set(_departures(pairs.crosses, pairs.exposure, pairs.kinds, worth, _ODDS))
     where = "reach across the boundary"
     if not signs and np.any((pairs.images > 0) != pairs.crosses):
-        where, even = "lie in different images of the box", np.ones(len(pairs.r))
-        for limit in np.unique([0, *np.quantile(pairs.images, _FAR_IMAGES, method="lower")]):
-            far = pairs.images > limit
-            # Those that stayed in one image may well be the closer, so only the reverse counts.
-            signs |= {*_departures(far, even, pairs.kinds, worth, _ODDS_BETWEEN_IMAGES)} - {"less"}
+        where, signs = "lie in different images of the box", _between_images(pairs, worth)
     if not signs:
         return None
     return Caveat(
@@ -63,6 +59,25 @@ def check_seams(frames: Sequence[Neighbours], worth: float) -> Caveat | None:
         "one box (such as one CRYST1) for a run at constant pressure, frames that a fit has "
         "turned, or a system that is not periodic",
     )
+
+
+def _between_images(pairs: _Pairs, worth: float) -> set[str]:
+    """The same for unwrapped positions, where an error grows with the number of boxes."""
+    even = np.ones(len(pairs.r))
+    for limit in np.unique([0, *np.quantile(pairs.images, _FAR_IMAGES, method="lower")]):
+        # Those that stayed in one image may well be the closer, so only the reverse counts.
+        if "more" in _departures(
+            pairs.images > limit, even, pairs.kinds, worth, _ODDS_OF_TRAVELLERS
+        ):
+            return {"more"}
+    # A wrong length pulls half of them together, and pushes the others apart. After a short run
+    # the halves are unequal, by a factor that itself varies with r.
+    apart = pairs.images > 0
+    stretched = pairs.stretched[apart]
+    ratio = (stretched.sum() + 1) / ((~stretched).sum() + 1)
+    odds = _ODDS * max(ratio, 1 / ratio)
+    found = any(_departures(stretched, even[apart], pairs.kinds[apart], worth, odds))
+    return {"more"} if found else set()
 
 
 def _pairs_of(frame: Neighbours) -> _Pairs:
@@ -75,14 +90,16 @@ def _pairs_of(frame: Neighbours) -> _Pairs:
     first, second = frame.centres[rows], frame.others[rows, columns]
     starts, steps = frame.places[rows][:, periodic], frame.steps[rows, columns][:, periodic]
     spans = np.maximum(np.ptp(frame.places, axis=0)[periodic], np.abs(steps).max(initial=1e-9))
-    shifts = (frame.fractions[second] - frame.fractions[first])[:, periodic] - steps
+    joins = frame.steps[rows, columns]
+    shifts = np.rint(frame.fractions[second] - frame.fractions[first] - joins)
     a, b = frame.kinds[first], frame.kinds[second]
     return _Pairs(
         frame.distances[rows, columns],
         np.minimum(a, b) * MOST_KINDS + np.maximum(a, b),
         (starts * (starts + steps) < 0).any(axis=1),
         1 - (1 - np.abs(steps) / spans).prod(axis=1),
-        (np.rint(shifts) ** 2).sum(axis=1),
+        (shifts**2).sum(axis=1),
+        np.einsum("ij,ij->i", shifts @ batch.cell, joins @ batch.cell) < 0,
     )
 
 
@@ -102,6 +119,8 @@ def _departures(
     marked: NDArray[Any], exposure: Array, kinds: NDArray[np.intp], worth: float, odds: float
 ) -> Iterator[str]:
     """Whether the closest 8, 16, 32 ... pairs are marked "more" or "less" often than all are."""
+    if len(marked) * worth < 4 * _FEWEST_PAIRS:
+        return
     rates = np.bincount(kinds, marked) / np.maximum(np.bincount(kinds, exposure), 1e-300)
     doublings = np.arange(int(np.log2(len(marked) * worth / _FEWEST_PAIRS)))
     ends = (_FEWEST_PAIRS / worth * 2.0**doublings).astype(int)

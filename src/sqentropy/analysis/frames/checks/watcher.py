@@ -73,7 +73,7 @@ class Watcher:
         return self._bonds.advice if self._bonds else ""
 
     def warnings(self, is_fluid: bool = True) -> tuple[str, ...]:
-        """Unless it `is_fluid`, planes and interfaces would pass for seams and for bonds."""
+        """Unless it `is_fluid`, a lattice's planes would pass for seams and for bonds."""
         first, advice = self.sample[0], self._advice
         narrowed = list(check_narrowing(first.narrowing, advice))
         found: list[str | None] = [
