@@ -12,11 +12,11 @@ ideal:
 
 shear:
   n: [20, 50]
-  gamma: [0, 1, 2, 3, 3.4, 3.6, 3.65, 3.7, 4, 4.5, 6]
+  gamma: [0, 2, 3, 3.4, 3.6, 3.65, 3.7, 4, 6]
 
 randorg:
   n: [20, 50]
-  area_fraction: [0.1, 0.3, 0.38, 0.4, 0.41, 0.42, 0.44, 0.45, 0.5, 0.6]
+  area_fraction: [0.1, 0.3, 0.38, 0.4, 0.41, 0.42, 0.44, 0.45, 0.6]
   samples_by_n:
     50: 10000 # the fewest for which the figures draw the copula
 
