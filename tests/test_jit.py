@@ -57,6 +57,7 @@ def copy(tmp_path):
     return Copy(tmp_path)
 
 
+@pytest.mark.long
 def test_jobs_fill_a_cold_cache_at_once_with_different_signatures(copy):
     jobs = [copy.start(*values) for values in [("3", "1.5"), ("1.5", "3"), ("1j", "3")]]
     outputs = [job.communicate()[0].split()[:2] for job in jobs]
@@ -95,6 +96,7 @@ def test_a_terminal_is_told_of_compiling_once_and_only_from_a_cold_cache(copy):
     assert [said("1.5", True), said("1.5", True), said("1j", False)] == [1, 0, 0]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "change",
     [

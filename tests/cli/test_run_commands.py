@@ -38,6 +38,7 @@ def test_reference_reproduces_table1_and_the_critical_points():
     )
 
 
+@pytest.mark.long
 def test_redraw_makes_table1_and_every_figure(tmp_path):
     assert main(["redraw", "-o", str(tmp_path)]) == 0
     expected = {path.name for path in (REFERENCE / "figures").iterdir()}

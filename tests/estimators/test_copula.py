@@ -119,7 +119,7 @@ def test_rounding_does_not_look_like_dependence():
     ("draw", "count", "n", "large_table"),
     [
         (sorted_ideal, 1000, 10, False),
-        (sorted_ideal, 1000, 100, False),
+        pytest.param(sorted_ideal, 1000, 100, False, marks=pytest.mark.long),
         (sorted_ideal, 10_000, 10, True),
         (partitioned, 1000, 10, False),
         (lambda *arguments: gaussian(*arguments, 0.8)[0], 2000, 3, False),

@@ -38,10 +38,15 @@ def workflow_route(point, runs):
     return {name: module.excess_entropy(sums) for name, module in FORMULAS.items()}
 
 
+@pytest.fixture(scope="module")
+def from_all(ensemble):
+    return workflow_route(*ensemble)
+
+
 @pytest.mark.parametrize("count", [16, 10_000])
-def test_the_workflow_and_trajectory_agree(ensemble, count):
+def test_the_workflow_and_trajectory_agree(ensemble, from_all, count):
     point, runs = ensemble[0], part(ensemble[1], 0, count)
-    for method, ours in workflow_route(point, runs).items():
+    for method, ours in (from_all if count == 10_000 else workflow_route(point, runs)).items():
         theirs = sqentropy.trajectory_entropy(
             runs.positions, box=runs.box, q_max=point.q_max(), method=method
         )
@@ -50,11 +55,11 @@ def test_the_workflow_and_trajectory_agree(ensemble, count):
         assert theirs.excess_entropy == pytest.approx(ours.value, abs=allowed)
 
 
-@pytest.mark.parametrize("count", [16, 100])
-def test_few_samples_are_unbiased_and_their_error_bars_honest(ensemble, count):
+@pytest.mark.parametrize("count", [16, pytest.param(100, marks=pytest.mark.long)])
+def test_few_samples_are_unbiased_and_their_error_bars_honest(ensemble, from_all, count):
     point, runs = ensemble
     parts = [workflow_route(point, part(runs, k * count, count)) for k in range(60)]
-    for method, whole in workflow_route(point, runs).items():
+    for method, whole in from_all.items():
         values, errors = np.transpose([(each[method].value, each[method].stderr) for each in parts])
         assert abs(values.mean() - whole.value) < 3 * stats.sem(values), method
         assert 0.7 < np.sqrt(np.mean(errors**2)) / values.std(ddof=1) < 1.45, method

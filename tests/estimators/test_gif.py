@@ -97,8 +97,8 @@ def test_general_samples_run_from_one_grey_level_to_the_whole_support():
     ("draw", "count", "n", "dim", "scan"),
     [
         (partitioned, 1000, 10, 1, "standard"),
-        (ideal, 1000, 100, 1, "standard"),
-        (ideal, 10_000, 30, 1, "standard"),
+        pytest.param(ideal, 1000, 100, 1, "standard", marks=pytest.mark.long),
+        pytest.param(ideal, 10_000, 30, 1, "standard", marks=pytest.mark.long),
         (ideal, 1000, 20, 2, "transposed"),
         (ideal, 1000, 20, 2, "hilbert"),
     ],

@@ -44,8 +44,8 @@ def test_candidates_double_from_a_tenth_of_the_diffusion_time_to_the_cap():
 @pytest.mark.parametrize(
     ("point", "count"),
     [
-        (StatePoint("shear", 50, 3.9), 1000),
-        (StatePoint("shear", 50, 5.0), 3000),
+        pytest.param(StatePoint("shear", 50, 3.9), 1000, marks=pytest.mark.long),
+        pytest.param(StatePoint("shear", 50, 5.0), 3000, marks=pytest.mark.long),
         (StatePoint("randorg", 20, 0.5), 4000),
     ],
     ids=lambda value: getattr(value, "name", None),

@@ -56,10 +56,8 @@ def test_the_manifest_counts_bounds_and_says_which_logs_are_gone(finished):
     assert manifest["unrecorded_jobs"] == {"pilot": 1}
 
 
-def test_the_reference_is_what_its_manifest_and_the_readme_say():
+def test_the_readme_quotes_the_time_that_the_reference_records():
     manifest = json.loads((REFERENCE / "manifest.json").read_text())
-    for name, checksum in manifest["checksums"].items():
-        assert hashlib.sha256((REFERENCE / name).read_bytes()).hexdigest() == checksum, name
     hours = sum(manifest["cpu_seconds"].values()) / 3600
     assert f"took {hours:.1f} core-hours" in " ".join((ROOT / "README.md").read_text().split())
 

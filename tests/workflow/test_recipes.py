@@ -28,6 +28,7 @@ def command(project, *words):
     return run(program, project.folder, PYTHONPATH=str(project.folder / "src"))
 
 
+@pytest.mark.long
 def test_a_model_with_a_control_of_its_own_and_an_estimator(fresh):
     follow(fresh, "Add a model")
     follow(fresh, "Add an estimator")

@@ -1,5 +1,6 @@
 """The numbers do not depend on how the work is divided."""
 
+import pytest
 from pandas.testing import assert_frame_equal
 from workflow.runs import RESULTS
 
@@ -24,12 +25,14 @@ def assert_agree(project, smoke, **tolerance):
         assert_frame_equal(read_table(path), expected, **tolerance)
 
 
+@pytest.mark.long
 def test_one_core_and_another_job_order_give_identical_numbers(fresh, smoke):
     last_point = f"{RESULTS}/shards/randorg/n20/area_fraction0.38/pooled.npz"
     fresh.run(TARGET, "--prioritize", last_point, cores=1, **TWO_POINTS)
     assert_agree(fresh, smoke, check_exact=True)
 
 
+@pytest.mark.long
 def test_other_shards_agree_to_rounding_and_leave_no_configurations(fresh, smoke):
     fresh.run(TARGET, cores=3, shard_size=173, keep_configurations=False, **TWO_POINTS)
     assert_agree(fresh, smoke, rtol=1e-9, atol=1e-12)
