@@ -13,7 +13,7 @@ from pathlib import Path
 
 from benchmarks.timing import Ratio
 
-NAMES = ("models", "structure", "copula", "trajectory", "scaling")
+NAMES = ("models", "structure", "copula", "trajectory", "frames", "scaling")
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 

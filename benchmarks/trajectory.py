@@ -5,14 +5,12 @@ import subprocess
 import sys
 import tempfile
 from collections import deque
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.bound_fluids import fluid
 from benchmarks.timing import Ratio, best_in_turns
-from sqentropy import read_frames, trajectory_entropy
+from sqentropy import read_frames
 
 _DENSITY = 0.8  # a liquid's, in particles per cubic diameter
 
@@ -31,7 +29,7 @@ sys.exit(code)
 """
 
 
-def _measure(path: Path, *options: str) -> tuple[float, float]:
+def measure_command(path: Path, *options: str) -> tuple[float, float]:
     """CPU seconds and peak megabytes, start-up and reading included."""
     command = [sys.executable, "-c", _MEASURED_RUN, "trajectory", str(path), "--json", *options]
     output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
@@ -62,17 +60,6 @@ def _write_xtc(path: Path, frames: int, n: int) -> Path:
 
 
 def ratios(quick: bool) -> list[Ratio]:
-    return [*_reading_ratios(quick), _bridge_ratio(quick)]
-
-
-def _bridge_ratio(quick: bool) -> Ratio:
-    frames, box = fluid(343, 3, 0.85, 0.75, 100 if quick else 300, seed=1)
-    works = [partial(trajectory_entropy, frames, box=box, method=m) for m in ("hernando", "rhnc")]
-    work = f"--method rhnc on {len(frames)} frames of 343 particles"
-    return Ratio(work, "--method hernando", *best_in_turns(works, 2), round(1 / 1.5, 2), 1)
-
-
-def _reading_ratios(quick: bool) -> list[Ratio]:
     """Reading may cost 1.5 times what the library takes, which is a speed-up of 0.67."""
     import MDAnalysis
 
@@ -97,14 +84,14 @@ def report(quick: bool) -> list[str]:
     n, counts = (10_000, (100, 1000)) if quick else (100_000, (100, 1000, 10_000))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "frames.dump"
-        _measure(_write_dump(path, 1, 100), "--q-max", "10")  # fills Numba's cache
-        seconds, peak = _measure(_write_dump(path, 1, n), "--q-max", "20")
+        measure_command(_write_dump(path, 1, 100), "--q-max", "10")  # fills Numba's cache
+        seconds, peak = measure_command(_write_dump(path, 1, n), "--q-max", "20")
         lines = [
             f"trajectory, one 3D frame of {n:,} particles, q_max = 20: {seconds:.1f} s and "
             f"{peak:,.0f} MB (at 100,000 it must stay under 60 s and 4,000 MB)"
         ]
         for frames in counts:
-            seconds, peak = _measure(_write_dump(path, frames, 100), "--q-max", "10")
+            seconds, peak = measure_command(_write_dump(path, frames, 100), "--q-max", "10")
             lines.append(
                 f"trajectory, {frames:,} frames of N = 100: {seconds:.1f} s and {peak:,.0f} MB"
             )

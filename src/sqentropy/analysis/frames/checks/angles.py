@@ -25,26 +25,25 @@ _ANGLES = np.radians(np.arange(2.5, 180, 5))
 _NARROW, _WIDE = math.radians(75), math.radians(120)  # between these, an angle is open
 _SHELLS, _REACH = 55, 2.2  # mean spacings
 _ENOUGH_PARTICLES = 6000
-# The contrast is the odds of open against narrow angles, over those that g(r) gives. Pair fluids
-# reach 2.5 if they are close-packed, with the first peak of g beyond one spacing, and 1.5 if not.
-# Six models of liquid silicon and germanium have 2 to 26, and their first peaks at 0.90 to 0.96.
-# Each row is the most that is usual, and the least that is worth a warning.
-_ANY_PACKING, _OPEN_PACKING = (2.5, 4.0), (1.5, 1.85)
-_OPEN_PEAK = 1.0
+# The contrast is the odds of open against narrow angles, over those that g(r) gives. Models of
+# liquid silicon and germanium have 1.6 to 26, and the first peak of g at 0.90 to 0.96 spacings.
+# A row holds a range of that peak, the most that simple fluids showed there, and the least that is
+# worth a warning. The first row that fits applies, and only the last to mixtures and to 2D.
+_CONTRASTS = ((0.87, 0.96, 1.3, 1.5), (0.0, 1.0, 1.5, 1.85), (0.0, math.inf, 2.5, 4.0))
 _SIGNIFICANT = 3.0  # standard errors
 
 
 class Contrast(NamedTuple):
     value: float
     log_error: float
-    is_open: bool
+    peak: float
 
 
 def check_angles(frames: Sequence[Neighbours], worth: float, advice: Advice) -> Caveat | None:
     """Each frame is `worth` this share of an independent one."""
     if (found := contrast(frames, worth)) is None:
         return None
-    usual, least = _OPEN_PACKING if found.is_open else _ANY_PACKING
+    usual, least = next(row[2:] for row in _CONTRASTS if row[0] <= found.peak <= row[1])
     if found.value < max(least, usual * math.exp(_SIGNIFICANT * found.log_error)):
         return None
     return Caveat(
@@ -76,11 +75,11 @@ def contrast(frames: Sequence[Neighbours], worth: float) -> Contrast | None:
     expected = np.histogram(_ANGLES, bounds, weights=weights.sum(axis=0))[0] * worth + 0.5
     seen = np.histogram(np.arccos(np.clip(cosines, -1, 1)), bounds)[0] * worth + 0.5
     top = np.maximum(g[:, 0] - 0.8 * g[:, 0].max(), 0)
-    is_open = dim == 3 and types == 1 and top @ r < _OPEN_PEAK * top.sum()
+    peak = float(top @ r / top.sum()) if dim == 3 and types == 1 and top.any() else math.inf
     narrow, wide = seen / expected
     # The error is that of counts as many as a usual liquid's, and not of the few that were seen.
     counts = np.maximum(seen, expected * [0.5, 0])
-    return Contrast(wide / narrow, math.sqrt(np.sum(1 / counts)), bool(is_open))
+    return Contrast(wide / narrow, math.sqrt(np.sum(1 / counts)), peak)
 
 
 def _corners(frame: Neighbours, longest: float, types: int) -> tuple[Array, ...]:
