@@ -183,6 +183,7 @@ UNNUMBERED = [replace(f, molecules=None) for f in WATER]
         (WATER, {"select": "O"}, "one site of each molecule"),
         (WATER, {}, "free atoms"),
         (UNNUMBERED, {"by_type": True}, "free atoms"),
+        ([replace(f, types=None) for f in UNNUMBERED], {"mass": 6}, "does not name"),
         (gas(["OW"] * 50), {"length_unit": "angstrom"}, "one site of each molecule"),
     ],
 )

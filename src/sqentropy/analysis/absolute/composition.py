@@ -8,6 +8,10 @@ from scipy.constants import angstrom
 
 from sqentropy.analysis.absolute.substance import Component, Substance, component_of
 from sqentropy.analysis.absolute.weighing import Given, weighed
+from sqentropy.analysis.frames.checks.advice import Advice
+from sqentropy.analysis.frames.checks.neighbours import Neighbours
+from sqentropy.analysis.frames.checks.sites import find_bonds
+from sqentropy.analysis.molecules.atoms import atoms_of
 from sqentropy.analysis.molecules.finding import find_molecules
 from sqentropy.analysis.molecules.poses import Molecules
 from sqentropy.core.errors import InputError
@@ -16,6 +20,7 @@ from sqentropy.core.wording import method, option
 from sqentropy.io.labels import as_text, combinations
 from sqentropy.io.masses import elements_of
 
+_NEIGHBOURS, _PARTICLES_FOR_BONDS = 12, 2000  # as for the warning of bonds
 _NEVER_ALONE = {"H", "D", "N", "O", "F", "Cl", "Br", "I"}  # short of extreme heat or pressure
 
 
@@ -71,11 +76,10 @@ def substance_of_frames(
     if molecules is None:
         if mass is None:
             _refuse_lone_atoms(first)
+        _refuse_unnamed_bonds(heavy[-1])
         return Substance(tuple(_species(heavy, by_type)), unit)
     if mass is not None and find_molecules(batches) is None:
-        raise not_whole(
-            "the atoms form molecules that the file does not name", f"give {option('topology')}"
-        )
+        raise _unnamed_molecules()
     if isinstance(mass, float) and first.types is not None and len(np.unique(first.types)) > 1:
         raise InputError(
             "molecules of several types of atom need a mass for each, for their moments of "
@@ -121,6 +125,20 @@ def _refuse_lone_atoms(batch: Batch) -> None:
             f"the frames hold only unbonded {kinds.pop()}, likely one site of each molecule",
             f"use all the atoms, or give {option('mass')} if they are truly free",
         )
+
+
+def _refuse_unnamed_bonds(batch: Batch) -> None:
+    """Without elements or molecule numbers, only the distances show that there are molecules."""
+    if batch.positions.shape[1] < _NEIGHBOURS or all(atoms_of(batch).elements):
+        return
+    bonds = find_bonds(Neighbours(batch, _NEIGHBOURS, _PARTICLES_FOR_BONDS), Advice())
+    if bonds and bonds.code == "bonded":
+        raise _unnamed_molecules()
+
+
+def _unnamed_molecules() -> InputError:
+    remedy = f"give {option('topology')} and use {method('maxent')}"
+    return not_whole("the atoms form molecules that the file does not name", remedy)
 
 
 def _species(batches: Sequence[Batch], by_type: bool) -> Iterator[Component]:
