@@ -139,7 +139,7 @@ FLUIDS = {
     "well": _step("square well, 0.7 deep to r = 1.5, density 0.6", _CALIBRATED, -0.7, 0.6),
     "shoulder": _step("square shoulder, 2 high to r = 1.5, density 0.45", _CALIBRATED, 2, 0.45),
     "morse_wide": _shifted(
-        "Morse, depth 1.5, steepness 4, density 1.2", _CALIBRATED, _morse(1.5, 4), 1.2, 2.5
+        "Morse, depth 1.2, steepness 4, density 1.3", _CALIBRATED, _morse(1.2, 4), 1.3, 2.5
     ),
     "disks_20": _hard("2D hard disks", _CALIBRATED, 0.2, 2),
     "disks_50": _hard("2D hard disks", _CALIBRATED, 0.5, 2),

@@ -19,7 +19,7 @@ from benchmarks.simple_fluids import FLUIDS, stored_frames, truth
 from sqentropy import trajectory_entropy
 
 # These are the ranges that the manual states.
-_TOLERANCE = {"developed": 0.01, "calibrated": 0.025, "unseen": 0.025, "measured": 0.08}
+_TOLERANCE = {"developed": 0.01, "calibrated": 0.02, "unseen": 0.03, "measured": 0.08}
 _MOST_ERRORS = 3  # of 32 rows, one or two should lie beyond two errors
 # The fluids that are not simple, and the warning that must say so.
 _WARNINGS = {

@@ -13,7 +13,7 @@ _MOST_EXCUSED = 0.02
 
 
 def refuse_impossible(result: Result) -> None:
-    """The refusal repeats the result's warnings, as one of them often names the cause."""
+    """The refusal repeats the first warning, which often names the cause."""
     error = math.hypot(result.stderr or 0, min(result.systematic_error or 0, _MOST_EXCUSED))
     cause = result.breakdown()
     if result.excess_entropy > max(_SIGNIFICANT * error, _NEGLIGIBLE):
@@ -22,5 +22,5 @@ def refuse_impossible(result: Result) -> None:
             "system's is above 0"
         )
     if cause:
-        seen = "; ".join(result.warnings) or "check the density, the box and the units"
+        seen = next(iter(result.warnings), "check the density, the box and the units")
         raise InputError(f"{cause}. The method has broken down on these data: {seen}")

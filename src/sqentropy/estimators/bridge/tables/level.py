@@ -5,6 +5,7 @@ error of 1% would move the entropy by 5% or more.
 """
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
@@ -28,6 +29,7 @@ def level_of(
         return level_beyond(r[-1] / 2, r, g), 0
     last: Continued | None = None
 
+    @cache
     def outer_direct(level: float) -> float:
         """A wrong level shows as a direct correlation that does not die away."""
         nonlocal last
@@ -49,11 +51,15 @@ def level_of(
     return level, float(error)
 
 
-def _root(rising_as_level_falls: Callable[[float], float]) -> float:
-    inner, sign = 1.0, np.sign(rising_as_level_falls(1)) or 1
+def _root(outer_direct: Callable[[float], float]) -> float:
+    """c falls as the level rises, since g is divided by it."""
+    inner, sign = 1.0, np.sign(outer_direct(1.0)) or 1
     for outer in np.exp(sign * _FARTHEST):
-        if sign * rising_as_level_falls(outer) <= 0:
-            return float(brentq(rising_as_level_falls, inner, outer, xtol=_PRECISION))
+        if sign * outer_direct(outer) <= 0:
+            root = float(brentq(outer_direct, inner, outer, xtol=_PRECISION))
+            if abs(outer_direct(root)) < _OUTER_SPREAD:  # and not the last level with a solution
+                return root
+            break
         inner = outer
     raise not_covered(
         "finds no level at which this g(r) settles. First check the normalisation and the "

@@ -79,7 +79,7 @@ def _resampled(r: Array, g: Array, reach: float, step: float) -> tuple[Array, Ar
     edges = np.linspace(0, reach, math.ceil(reach * BINS) + 1)
     first = int(np.argmax(g > 0))
     is_hard = r[first] > 4 * step and step < _HARD_BINS and _falls_from(g, first + 1)
-    if is_hard:
+    if is_hard and g[first : first + 5].all():
         contact, curve = _hard_core(r[first:], g[first:])
         edges = np.union1d(edges, [contact])
         points = middles(edges)
