@@ -13,6 +13,7 @@ from writers import write_dump
 
 import sqentropy
 from sqentropy import Frame, InputError, read_frames, table_entropy, trajectory_entropy
+from sqentropy.analysis.front import analyse
 from sqentropy.analysis.methods import methods
 from sqentropy.analysis.options import OPTIONS, loaded_by_name, options_for
 from sqentropy.analysis.sheets.results import analyse_row, gather_rows
@@ -231,6 +232,15 @@ def test_each_reader_is_told_of_options_in_its_own_spelling(tmp_path, capsys):
 def test_a_switch_takes_no_word_for_true(row):
     with pytest.raises(InputError, match="True or False"):
         trajectory_entropy(Frame(np.eye(3), [2, 2, 2]), **{row.name: "no"})
+
+
+@pytest.mark.parametrize("row", [row for row in OPTIONS if row.choices], ids=lambda row: row.name)
+@pytest.mark.parametrize(
+    "value", ["none of them", ["rhnc"], np.arange(2)], ids=["word", "list", "array"]
+)
+def test_a_value_outside_the_choices_is_refused(row, value):
+    with pytest.raises(InputError, match=f"unknown {row.name} .*choose from"):
+        analyse(row.data[0], "rods.npy", {row.name: value})
 
 
 def test_the_error_in_words_is_the_combined_one():

@@ -192,7 +192,7 @@ def options_for(data: Data, only: str | None = None) -> dict[str, Option]:
 
 
 def check_choice(name: str, value: object, choices: Sequence[Any]) -> None:
-    if value not in tuple(choices):
+    if not np.isscalar(value) or value not in tuple(choices):
         raise InputError(f"unknown {name} {value!r}: choose from {', '.join(map(str, choices))}")
 
 

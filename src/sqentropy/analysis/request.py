@@ -7,6 +7,8 @@ from functools import wraps
 from textwrap import fill
 from typing import Any, TypeVar
 
+import numpy as np
+
 from sqentropy.analysis.methods import Data, Method, methods
 from sqentropy.analysis.options import ANALYSIS, OPTIONS, Option, check_choice, options_for
 from sqentropy.core.errors import InputError
@@ -34,7 +36,7 @@ class Request:
         self.given: dict[str, Any] = {}
         for name, value in options.items():
             row = self._rows.get(name) or next(row for row in OPTIONS if row.name == name)
-            if value is not None and (row.default is None or value != row.default):
+            if value is not None and not (np.isscalar(value) and value == row.default):
                 self.given[name] = self._cleaned(row, value)
         if data == "table" and self.density is None:
             raise OptionError(f"a table of S(q) or g(r) needs {option('density')}", "density")
@@ -127,19 +129,18 @@ class Request:
         name, density = row.name, option("density")
         if name not in self._rows and self.data == "frames":
             raise OptionError(f"{option(name)} is for a table, which needs {density}", "density")
-        is_for_frames = (
-            name == "method" and value in methods("frames") and value not in row.allowed()
-        )
+        is_for_frames = name == "method" and str(value) in methods("frames").keys() - row.allowed()
         if name not in self._rows or is_for_frames:
             named = option(name, value if is_for_frames else None)
             raise OptionError(
                 f"{named} is for a trajectory, and {density} for a table: drop one", name
             )
-        if row.word is bool and value not in (True, False):
+        if row.word is bool and not (np.isscalar(value) and value in (True, False)):
             raise OptionError(f"{option(name)} must be True or False, not {value!r}", name)
         try:
             if row.choices:
                 check_choice(name, value, row.allowed())
+                value = row.word(value) if row.word else value  # 2.0 is 2
             return row.clean(value)
         except InputError as error:
             raise OptionError(f"{option(name)} " * (not row.choices) + str(error), name) from error

@@ -22,6 +22,8 @@ def add_input_arguments(
         for name, row in options_for(data, method).items():
             if row.word and not (method and name == "method"):
                 meanings.setdefault(name, []).append(row)
+    if frames:
+        parser.epilog = "To take the last ten frames, write --frames=-10: with the equals sign. "
     groups: dict[str, Any] = {}
     for name, (row, *others) in meanings.items():
         if row.group not in groups:

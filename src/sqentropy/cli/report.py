@@ -10,7 +10,7 @@ from sqentropy.cli.output import add_output_arguments, check_outputs, print_in_w
 
 
 def add_report_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "Lengths are in the file's own unit."
+    parser.epilog = f"{parser.epilog or ''}Lengths are in the file's own unit."
     group = add_output_arguments(parser, "the structure and the potential behind the result")
     for name, content in (("structure", "S(q) or g(r)"), ("potential", "the pair potential")):
         group.add_argument(
