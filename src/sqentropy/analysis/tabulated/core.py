@@ -16,6 +16,7 @@ _RISE, _STEEP = (0.45, 0.85), 0.8
 _INSIDE = 0.7  # of that radius, where even a soft core is empty
 # Likewise over the place of the first peak of S(q), if it is as high as only cores make it.
 _INSIDE_BY_PEAK, _LIQUID_PEAK = 4.5, 1.8
+_RESOLVED = 10.4  # q times the radius, at the second zero of the weight's transform
 _SETTLED = 36.0  # half of an S(q) this long holds three oscillations, so its level is known
 
 
@@ -26,6 +27,8 @@ class Core(NamedTuple):
     """How much of that may come from where S(q) was cut off."""
     unevenness: float = 0
     """How far the mean of the inner part differs, which no wrong scale explains."""
+    is_resolved: bool = True
+    """Whether S(q) reaches far enough to show a core so small."""
 
     @property
     def fault(self) -> float:
@@ -51,7 +54,12 @@ def core_of(table: StructureTable, solution: Solution | None, level: float, dim:
     terms = np.gradient(ball_volume(q / (2 * np.pi), dim)) * deviation
     whole, inner = (terms * radial_transform(weights, r * part, q, dim) for part in (1, _INSIDE))
     ends = 1 + np.cumsum(whole)[q > q[-1] - np.pi * _INSIDE / radius]  # half a wave
-    return Core(float(ends.mean()), float(np.ptp(ends)), float(abs(whole.sum() - inner.sum())))
+    return Core(
+        float(ends.mean()),
+        float(np.ptp(ends)),
+        float(abs(whole.sum() - inner.sum())),
+        q[-1] * radius > _RESOLVED,
+    )
 
 
 def _radius(solution: Solution) -> float:

@@ -80,7 +80,8 @@ class Flaws:
 
     def warnings(self, entropy: float, r_max: float | None, is_cut: bool) -> Iterator[Caveat]:
         """`is_cut` says that the method counts pairs only nearby, as a closed formula does not."""
-        if abs(core := self._core.mean) > _WARNED_AMPLITUDE + self._core.ripple:
+        core = self._core.mean
+        if self._core.is_resolved and abs(core) > _WARNED_AMPLITUDE + self._core.ripple:
             name = "g(r)" if self._table.kind == "gr" else "the g(r) of this S(q)"
             yield Caveat(
                 "core_mismatch",
