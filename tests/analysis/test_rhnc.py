@@ -94,7 +94,7 @@ def test_the_reference_disks_have_hendersons_compressibility(packing):
     assert hard_disks(packing).s[0] == pytest.approx(1 / stiffness, rel=0.06)
 
 
-@pytest.mark.parametrize("count", [5, 75])
+@pytest.mark.parametrize("count", [5, pytest.param(75, marks=pytest.mark.long)])
 def test_the_error_matches_the_scatter_between_stretches_of_a_run(count):
     frames, box = liquid()
     stretches = [frames[start : start + count] for start in range(0, len(frames), 75)]

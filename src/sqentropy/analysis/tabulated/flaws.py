@@ -36,6 +36,7 @@ _WARNED_AMPLITUDE = 0.02
 _USUAL_HOLE, _PER_SOFTNESS, _USUAL_SOFTNESS = (-0.08, 0.16), 35, 0.009
 # The share of the entropy for a unit of S below and above that range, as the density moves both.
 _PER_HOLE = (8.0, 6.5)
+_FREEZING_HOLE = 0.04  # a reference with a deeper hole is itself a sign of too high a density
 _DENSE_HOLE = 0.1  # in a shallower hole than this, forces count for more than a wrong density
 _WARNED_SHARE = 0.1
 _NOISE_SHARE = 0.02
@@ -121,7 +122,7 @@ class Flaws:
         low -= _PER_SOFTNESS * max(softness - _USUAL_SOFTNESS, 0)
         mine, own = hole(solution)
         beyond = np.array([low - math.log(mine / own), math.log(mine / own) - high]).clip(0)
-        return float(beyond @ _PER_HOLE * own / (1 + (own / _DENSE_HOLE) ** 4))
+        return float(beyond @ _PER_HOLE * max(own, _FREEZING_HOLE) / (1 + (own / _DENSE_HOLE) ** 4))
 
     def _level(self) -> float:
         if self._table.kind == "sq" or not self.solved:
