@@ -71,6 +71,15 @@ def test_interleaved_runs_count_once_each():
     assert np.median([result.effective_frames for result in results]) == pytest.approx(3, rel=0.3)
 
 
+def test_a_run_with_slow_long_waves_counts_once_however_often_it_is_given():
+    positions, box = diffusing_gas(np.random.default_rng(0), 5, 200, 2, 0.4)
+    once, again = (
+        trajectory_entropy(np.tile(positions, (times, 1, 1)), box=box, q_max=15) for times in (1, 6)
+    )
+    assert again.effective_frames == pytest.approx(once.effective_frames, rel=0.3)
+    assert again.excess_entropy == pytest.approx(once.excess_entropy, abs=once.stderr)
+
+
 def test_a_lone_particle_of_its_type_does_not_pass_for_a_frozen_one():
     options = {"by_type": True, "types": np.arange(100) == 0, "q_max": 20}
     # The error allows for a variance that one particle's power does not have.

@@ -46,7 +46,7 @@ class Speckle:
         self._contrast = np.zeros(bands)
         self._comparisons = 0
         self._first: NDArray[np.float64] | None = None
-        self._recurs = False
+        self._recurs = self._has_left = self._returns = False
 
     @property
     def mean(self) -> NDArray[np.float64]:
@@ -73,8 +73,11 @@ class Speckle:
         """Interleaved runs, as in replica exchange, are correlated though neighbours are not."""
         if self._first is None:
             self._first = sample
-        elif _contrast(sample, self._first).mean() < _RECURRENCE_CONTRAST:
-            self._recurs = True
+            return
+        contrast = _contrast(sample, self._first).mean()
+        self._recurs |= contrast < _RECURRENCE_CONTRAST
+        self._returns |= self._has_left and contrast < _RECURRENCE_CONTRAST / 2
+        self._has_left |= contrast > _RECURRENCE_CONTRAST
 
     def noise(self) -> Noise:
         """1/K where consecutive frames are unrelated, and elsewhere what the modes' scatter shows.
@@ -95,7 +98,8 @@ class Speckle:
         # The amplitudes of few particles are not quite Gaussian, which mimics a correlation.
         mimicked = min(4 * self.frames / self.particles, 0.3)
         threshold = np.minimum(_SIGNIFICANT * chance + mimicked, 0.9)
-        if (correlation < threshold).all():
+        # Slow long waves must not hide a return to the first frame, which the short ones show.
+        if (correlation < threshold).all() or self._returns:
             if not self._recurs:
                 return Noise(self._edges, values, doubts)
             correlation[:] = 1

@@ -30,12 +30,12 @@ def portraits(frames: Sequence[Batch], species: Species) -> list[Powers]:
         int(cuts.prod()),
         _Q_MAX[dim - 1] * math.tau * (n / frames[0].volume) ** (1 / dim),
     )
-    views = [Powers(Modes.within(cell / cuts[:, None], q_max), len(species))]
+    mode_sets = [Modes.within(cell / cuts[:, None], q_max)]
+    mode_sets += [longest_waves(cell)] if tiles > 1 else []
+    views = [Powers(modes, len(species), stands_for=len(modes)) for modes in mode_sets]
     chosen = np.arange(len(frames) * tiles)
     if tiles > 1:
         chosen = np.sort(np.random.default_rng(_STREAM).permutation(chosen)[:_MOST_TILES])
-        longest = longest_waves(cell)
-        views.append(Powers(longest, len(species), stands_for=len(longest)))
     for number, frame in enumerate(frames):
         fractions, kinds = frame.fractions(), species.numbers(frame)
         scaled = (fractions[0] - np.floor(fractions[0])) * cuts

@@ -5,11 +5,12 @@ across its boundary or between images. That shows best among the closest pairs, 
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import betainc
+from scipy.special import betainc, chdtrc
 
 from sqentropy.analysis.frames.checks.neighbours import MOST_KINDS, Neighbours
 from sqentropy.core.wording import Caveat, option
@@ -21,16 +22,20 @@ _CHANCE = 1e-7  # for each of a few dozen comparisons
 # spacings. The second is larger, as the particles that travel far may be the small ones.
 _ODDS, _ODDS_OF_TRAVELLERS = 1.3, 2.0
 _FEWEST_PAIRS = 8
+_EXCESS_VARIANCE = 2.0  # pairs share particles, so their counts are only nearly binomial
 _FAR_IMAGES = (0.02, 0.1, 0.5)  # quantiles of the number of boxes between two particles
 # Particles this close in the file may be bonded, and so be kept in one image.
 _ROWS_APART = 3
 
 
 class _Pairs(NamedTuple):
+    frame: NDArray[np.intp]
     r: Array
     kinds: NDArray[np.intp]
     crosses: NDArray[np.bool_]
     """Whether it reaches across a seam, once the positions are wrapped."""
+    crosses_middle: NDArray[np.bool_]
+    """Where the seams lie if the positions were wrapped again, about the other usual origin."""
     exposure: Array
     """In proportion to the chance of that."""
     images: Array
@@ -44,9 +49,15 @@ def check_seams(frames: Sequence[Neighbours], worth: float) -> Caveat | None:
     frames = [frame for frame in frames if any(frame.batch.periodic)]
     if not frames:
         return None
-    pairs = _Pairs(*map(np.concatenate, zip(*map(_pairs_of, frames), strict=True)))
+    pairs = _Pairs(*map(np.concatenate, zip(*map(_pairs_of, frames, count()), strict=True)))
     pairs = _closest_first(pairs)
-    signs = set(_departures(pairs.crosses, pairs.exposure, pairs.kinds, worth, _ODDS))
+    signs = {
+        sign
+        for crosses in (pairs.crosses, pairs.crosses_middle)
+        for sign in _departures(crosses, pairs.exposure, pairs.kinds, worth, _ODDS)
+    }
+    if not signs and _varies_by_frame(pairs, worth):
+        signs = {"now more and now less"}
     where = "reach across the boundary"
     if not signs and np.any((pairs.images > 0) != pairs.crosses):
         where, signs = "lie in different images of the box", _between_images(pairs, worth)
@@ -59,6 +70,22 @@ def check_seams(frames: Sequence[Neighbours], worth: float) -> Caveat | None:
         "one box (such as one CRYST1) for a run at constant pressure, frames that a fit has "
         "turned, or a system that is not periodic",
     )
+
+
+def _varies_by_frame(pairs: _Pairs, worth: float) -> bool:
+    """Whether the closest third cross more often in some frames, as if the true box breathed."""
+    frames, third = pairs.frame.max(initial=0) + 1, len(pairs.r) // 3
+    crossing, exposure, close_crossing, close_exposure = (
+        np.bincount(pairs.frame[:end], values[:end], frames)
+        for end in (None, third)
+        for values in (pairs.crosses, pairs.exposure)
+    )
+    share = close_exposure / np.maximum(exposure, 1e-300)
+    variance = crossing * share * (1 - share)
+    used = variance > _FEWEST_PAIRS / 2
+    squares = ((close_crossing - crossing * share)[used] ** 2 / variance[used]).sum()
+    is_large = squares > _EXCESS_VARIANCE * used.sum()
+    return bool(is_large and chdtrc(used.sum() * worth, squares * worth) < _CHANCE)
 
 
 def _between_images(pairs: _Pairs, worth: float) -> set[str]:
@@ -80,7 +107,7 @@ def _between_images(pairs: _Pairs, worth: float) -> set[str]:
     return {"more"} if found else set()
 
 
-def _pairs_of(frame: Neighbours) -> _Pairs:
+def _pairs_of(frame: Neighbours, number: int) -> _Pairs:
     batch, periodic = frame.batch, list(frame.batch.periodic)
     rows, columns = np.nonzero(frame.others > frame.centres[:, None] + _ROWS_APART)
     if (molecules := batch.sites.molecules) is not None:
@@ -94,9 +121,11 @@ def _pairs_of(frame: Neighbours) -> _Pairs:
     shifts = np.rint(frame.fractions[second] - frame.fractions[first] - joins)
     a, b = frame.kinds[first], frame.kinds[second]
     return _Pairs(
+        np.full(len(rows), number),
         frame.distances[rows, columns],
         np.minimum(a, b) * MOST_KINDS + np.maximum(a, b),
         (starts * (starts + steps) < 0).any(axis=1),
+        (np.abs(starts + steps) > 0.5).any(axis=1),
         1 - (1 - np.abs(steps) / spans).prod(axis=1),
         (shifts**2).sum(axis=1),
         np.einsum("ij,ij->i", shifts @ batch.cell, joins @ batch.cell) < 0,
@@ -126,8 +155,8 @@ def _departures(
     ends = (_FEWEST_PAIRS / worth * 2.0**doublings).astype(int)
     seen, expected = (np.cumsum(each)[ends - 1] for each in (marked, exposure * rates[kinds]))
     share = np.clip(expected / ends, 1e-9, 1 - 1e-9)
-    for sign, count, chance in (("more", seen, share), ("less", ends - seen, 1 - share)):
-        large = count * (1 - chance) > odds * chance * (ends - count)
-        binomial_tail = betainc(count * worth + 1e-9, (ends - count) * worth + 1, chance)
+    for sign, hits, chance in (("more", seen, share), ("less", ends - seen, 1 - share)):
+        large = hits * (1 - chance) > odds * chance * (ends - hits)
+        binomial_tail = betainc(hits * worth + 1e-9, (ends - hits) * worth + 1, chance)
         if np.any(large & (binomial_tail < _CHANCE)):
             yield sign

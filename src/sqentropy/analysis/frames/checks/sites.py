@@ -22,7 +22,7 @@ _CHANCE = 1e-7
 # is for stiff bonds, and the second for sites that swarm about each other.
 _SHELLS = ((1 / 1.1, 1.21), (0.0, 2.0))
 _STRETCHED = 1.15  # a hot bond, which still ends in the empty space outside its shell
-_LARGEST_MOLECULE = 40  # atoms; a first-principles cell of silica has 72 or more
+_LARGEST_MOLECULE = 40  # atoms
 _RADIUS_SPREAD = 0.02
 
 
@@ -70,12 +70,13 @@ def find_bonds(frame: Neighbours, advice: Advice) -> Bonds | None:
 
 
 def _is_network(frame: Neighbours, length: float) -> bool:
-    """Whether most particles lie in clusters that are larger than any rigid molecule."""
+    """Whether a quarter of the particles lie in clusters larger than any rigid molecule."""
     rows, columns = np.nonzero(frame.distances < _STRETCHED * length)
     ends = frame.centres[rows], frame.others[rows, columns]
     graph = coo_array((np.ones(len(rows)), ends), shape=(frame.n, frame.n))
     clusters = connected_components(graph, directed=False)[1]
-    return bool(np.median(np.bincount(clusters)[clusters[frame.centres]]) > _LARGEST_MOLECULE)
+    sizes = np.bincount(clusters)[clusters[frame.centres]]
+    return bool(np.quantile(sizes, 0.75) > min(_LARGEST_MOLECULE, frame.n / 2))
 
 
 def _hold_together(frame: Neighbours, molecules: NDArray[np.float64]) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from sqentropy.analysis.frames.checks.sites import Bonds, check_coincidence, che
 from sqentropy.analysis.frames.checks.starts import Glance, check_starts
 from sqentropy.analysis.frames.checks.states import Densities
 from sqentropy.core.frames import Batch
+from sqentropy.core.parallel import in_parallel
 
 # The first frames are all glanced at, and later ones ever more rarely.
 _GROWTH = 1.25
@@ -92,7 +93,8 @@ class Watcher:
             found.append(check_starts(self._glances))
             if is_fluid and not (box or gap):
                 count = _BONDED_NEIGHBOURS if self._bonds else _NEIGHBOURS
-                near = [Neighbours(frame, count, POSITIONS // len(frames)) for frame in frames]
+                most = POSITIONS // len(frames)
+                near = in_parallel(partial(Neighbours, count=count, most=most), frames)
                 worth = independent_share(frames)
                 found.append(seams := check_seams(near, worth))
                 if not (seams or narrowed or pixels or self._bonds):
