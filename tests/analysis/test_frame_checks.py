@@ -43,7 +43,7 @@ def clean_runs(dim, rng):
             yield diffusing_gas(rng, 100, n, dim, step)
 
 
-@pytest.mark.parametrize("dim", [1, 2, 3])
+@pytest.mark.parametrize("dim", [1, *(pytest.param(d, marks=pytest.mark.long) for d in (2, 3))])
 def test_clean_fluids_raise_no_doubt(dim):
     rng, raised = np.random.default_rng(dim), []
     for frames, box in clean_runs(dim, rng):
