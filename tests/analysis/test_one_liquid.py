@@ -7,6 +7,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 from scipy.spatial.transform import Rotation
 from writers import write_dump
 
@@ -14,9 +15,11 @@ from benchmarks.liquids import potentials
 from benchmarks.liquids.catalog import LIQUIDS
 from benchmarks.liquids.sampler import Sampler
 from sqentropy import Frame, read_frames, trajectory_entropy
+from sqentropy.analysis.frames.checks.states import Densities
 from sqentropy.analysis.frames.opening import OpenFrames
 from sqentropy.analysis.methods import methods
 from sqentropy.analysis.request import Request
+from sqentropy.core.frames import Batch
 from sqentropy.core.wording import speaking_to
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -114,6 +117,20 @@ def test_a_step_in_density_stands_out_of_a_run_at_constant_pressure(step, expect
     scales = np.random.default_rng(0).normal(1, 0.004, 96) + step * (np.arange(96) > 60)
     run = [Frame(x[k % 24] * scale, [box * scale] * 3) for k, scale in enumerate(scales)]
     assert found(run, "bound").keys() == expected
+
+
+def test_natural_changes_of_density_are_one_state():
+    rng, raised = np.random.default_rng(0), []
+    for count in [2, 3, 5, 20] * 10 + [300] * 10:
+        slow = lfilter([0.14], [1, -0.99], rng.normal(size=count))  # of variance 1 in the end
+        breathing = [(100, 1 + x * (0.02 / 100) ** 0.5) for x in slow]
+        exchanging = [(n, 1) for n in rng.poisson(100, count)]
+        for run in (breathing, exchanging):
+            densities = Densities()
+            for n, length in run:
+                densities.add(Batch(np.zeros((1, n, 1)), np.array([[length]]), None, (True,)))
+            raised.append(densities.check())
+    assert not any(raised)
 
 
 def test_one_species_of_a_mixture():

@@ -12,17 +12,18 @@ from sqentropy.core.wording import Caveat
 
 _LEAST_DIFFERENCE = 0.003  # it moves a dense liquid's entropy by 1%
 _SIGNIFICANT = 4.0  # deviations of a single frame, since the frames may be correlated
-# At constant pressure the density's relative variance is S(0) / N. A run too short to show its own
-# is allowed that of a fluid ten times as compressible as a liquid.
-_COMPRESSIBILITY = 0.3
-_FRAMES_FOR_SPREAD = 10
+# At constant pressure the density's relative variance is S(0) / N. A run may be too slow to show
+# that, so a liquid's S(0) is always allowed for. Parts of a few frames are allowed a larger one,
+# and where particles come and go, that of the difference between two frames of a gas.
+_LIQUID, _FEW_FRAMES, _EXCHANGE = 0.02, 0.3, 2.0
+_FRAMES_FOR_SPREAD = 5
 
 
 class Densities:
     def __init__(self) -> None:
         self._logs, self._counts, self._numbers = array("d"), array("q"), array("q")
         self._file_starts: list[int] = []
-        self._fewest, self._is_closed = math.inf, True
+        self._fewest, self._most, self._is_closed = math.inf, 0, True
 
     def add(self, batch: Batch) -> None:
         count, n, _ = batch.positions.shape
@@ -31,7 +32,7 @@ class Densities:
         self._logs.append(math.log(n / batch.volume))
         self._counts.append(count)
         self._numbers.append(batch.numbers[0] if batch.numbers else 0)
-        self._fewest = min(self._fewest, n)
+        self._fewest, self._most = min(self._fewest, n), max(self._most, n)
         self._is_closed &= all(batch.periodic)
 
     def check(self) -> Caveat | None:
@@ -60,7 +61,8 @@ class Densities:
         shortest = min(sizes[low], sizes[high])
         is_steady = self._is_closed and variance < 1e-12 and shortest > 1
         if not is_steady:
-            variance += _COMPRESSIBILITY / self._fewest * min(_FRAMES_FOR_SPREAD / shortest, 2) / 2
+            unseen = _FEW_FRAMES if self._fewest == self._most else _EXCHANGE
+            variance += (_LIQUID + unseen * min(_FRAMES_FOR_SPREAD / shortest, 1)) / self._fewest
         if means[high] - means[low] < max(_SIGNIFICANT * math.sqrt(variance), _LEAST_DIFFERENCE):
             return None
         first, second = (
