@@ -16,6 +16,7 @@ HOMES = {
     "Estimate": "sqentropy.estimators.estimate",
     "Frame": "sqentropy.core.frames",
     "InputError": "sqentropy.core.errors",
+    "MaxentResult": "sqentropy.analysis.maxent.result",
     "Modes": "sqentropy.structure.modes",
     "Result": "sqentropy.analysis.result",
     "read_frames": "sqentropy.io.trajectory",

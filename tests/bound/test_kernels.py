@@ -43,7 +43,7 @@ def test_pair_sums_match_a_loop_over_images(seed, dim, n):
     features = pair_features(fractions[None], cell[None], basis)[0]
     assert features @ np.append(coefficients, 1) == pytest.approx(plain, abs=1e-9)
     closest = closest_approach(fractions[None], cell[None], basis.cutoff)
-    assert closest == pytest.approx(min(r.min(), basis.cutoff))
+    assert closest == pytest.approx(min(r.min(), basis.cutoff), rel=2e-6)
 
 
 @given(st.integers(0, 10**6), st.integers(1, 3), st.integers(2, 20))

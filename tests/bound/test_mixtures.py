@@ -16,7 +16,7 @@ from sqentropy import Frame, InputError, trajectory_bound
 from sqentropy.cli.main import main
 from sqentropy.estimators.maxent.basis import PairBasis
 from sqentropy.estimators.maxent.mixture import Mixture, kinds_of, type_pairs
-from sqentropy.estimators.maxent.pair_sums import closest_approach
+from sqentropy.estimators.maxent.observed import Observed
 from sqentropy.estimators.maxent.sampler import Chain
 from sqentropy.estimators.maxent.structure import long_waves
 
@@ -42,7 +42,7 @@ def distance(a, b, side=4.0):
 
 def plain_energy(chain, fractions):
     """Of each configuration in `fractions`, whose last two axes are particles and coordinates."""
-    mixture, total = chain.basis, 0
+    mixture, total = chain.model.mixture, 0
     parts = zip(mixture.pairs, mixture.split(chain.coefficients), strict=True)
     by_pair = dict(zip(type_pairs(len(mixture.shares)), parts, strict=True))
     for i, j in itertools.combinations(range(chain.n), 2):
@@ -65,9 +65,8 @@ def test_pair_sums_and_the_chain_match_a_plain_loop(seed, counts, dim):
     assert kept == pytest.approx(summed, abs=0.2)  # single precision may take the next bin
     assert kept == chain.energies(np.ones(1), np.ones(1))[0]
     across = distance(x[: counts[0], None], x[counts[0] :]).min()
-    assert closest_approach(x[None], chain.cell[None], 2, counts[0]) == pytest.approx(
-        min(across, 2)
-    )
+    found = Observed(chain.model.particles, x[None], chain.cell[None]).closest_approach(2)
+    assert found[0, 1:].min() == pytest.approx(min(across, 2), rel=1e-5)
 
 
 def test_swaps_keep_the_boltzmann_distribution():
@@ -85,14 +84,15 @@ def test_long_waves_of_random_labels_are_those_of_the_whole_and_of_an_ideal_gas(
     assert found == pytest.approx([(1 - 0.5) ** 2, 1], rel=0.06)
 
 
-@pytest.mark.parametrize("counts", [(12, 12), (12, 1, 6, 5), (1400, 600)])
+@pytest.mark.parametrize("counts", [(12, 12), (12, 1, 6, 5), (1400, 600), (2079, 1)])
 def test_rods_of_several_lengths(counts):
     types, n = np.repeat(np.arange(len(counts)), counts), sum(counts)
     positions, box = fluids.rod_mixture(1.0 + types, 0.5, 400_000 // n, seed=0)
     bound, known = by_type(positions, box=box, types=types), fluids.hard_rod_entropy(n, 0.5)
     assert known - 2 * bound.stderr < bound.excess_entropy < 0.96 * known
     assert list(bound.species.values()) == pytest.approx(np.array(counts) / n)
-    assert bound.model_particles == (n if n < 512 else 260)
+    # A stand-in grows to meet the composition, or to dilute a rare type.
+    assert bound.model_particles == (n if n < 512 else {600: 260, 1: 447}[counts[1]])
 
 
 def test_spheres_of_two_sizes_meet_their_equation_of_state():
@@ -123,7 +123,6 @@ def test_unusable_types_are_refused():
         "5 types, over the limit of 4": [Frame(x[:5], [1], range(5))],
         "composition changes": [Frame(x[:3], [1], list(types)) for types in ("aab", "abb")],
         "absent from the first frame": [Frame(x[:2], [1], list(types)) for types in ("ab", "ac")],
-        "'b' is 0.50% of the particles": [Frame(x, [1], ["a"] * 995 + ["b"] * 5)],
     }
     for cause, frames in cases.items():
         with pytest.raises(InputError, match=cause):

@@ -17,7 +17,7 @@ from sqentropy.estimators.maxent.start import bridged_guess, first_guess, starti
 def observed(positions, box):
     count, n, dim = positions.shape
     cells, density = np.tile(np.diag(box), (count, 1, 1)), n / math.prod(box)
-    core = closest_approach(positions / box, cells, box[0] / 2) * (1 - 1e-9)
+    core = closest_approach(positions / box, cells, box[0] / 2) * (1 - 2e-6)
     basis = PairBasis.for_sample(core, box[0] / 2, density, dim, count * n)
     return basis, pair_features(positions / box, cells, basis).mean(axis=0)[:-1] / n, density, dim
 

@@ -43,7 +43,9 @@ _FORMULA = "frames.evaluation:closed_formula"
 _TABLE_FORMULA = "tabulated.formulas:closed_formula"
 _WHOLE_FRAMES = "frames.whole_frames:from_whole_frames"
 _RHNC_TABLE = "rhnc.tables:rhnc_of_table"
-_BOUND_TABLE = "maxent.table:bound_of_table"
+_BOUND_TABLE, _MAXENT_TABLE = "maxent.table:bound_of_table", "maxent.table:maxent_of_table"
+# What a table lacks, and its noise, enter the model's error and restrain its fit.
+_RESTRAINING = ("nonpositive_s", "negative_g", "low_q_missing", "small_r_missing", "noisy_table")
 
 METHODS = {
     "structure_factor": Method(
@@ -73,6 +75,20 @@ METHODS = {
         mends=("level_of_g",),
         accurate=True,
     ),
+    "maxent": Method(
+        title="the maximum-entropy model",
+        evaluate={
+            "frames": "maxent.frames:maxent_of_frames",
+            "sq": _MAXENT_TABLE,
+            "gr": _MAXENT_TABLE,
+        },
+        needs=("whole frames",),
+        options=("by_type", "angles", "effort", "seed"),
+        finds_types=True,
+        finds_molecules=True,
+        mends=_RESTRAINING,
+        accurate=True,
+    ),
     "bound": Method(
         title="the maximum-entropy model",
         evaluate={
@@ -81,10 +97,9 @@ METHODS = {
             "gr": _BOUND_TABLE,
         },
         needs=("whole frames",),
-        options=("by_type", "effort", "seed"),
+        options=("by_type", "molecules", "angles", "effort", "seed"),
         most_types=4,
-        # What a table lacks, and its noise, enter the error and restrain the fit.
-        mends=("nonpositive_s", "negative_g", "low_q_missing", "small_r_missing", "noisy_table"),
+        mends=_RESTRAINING,
         accurate=True,
     ),
     "copula": Method(

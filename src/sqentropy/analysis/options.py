@@ -113,7 +113,7 @@ def _centres_are_not_the_whole() -> str:
     )
 
 
-_WHICH = "how the entropy is found: rhnc gives a simple liquid's true value"
+_WHICH = "maxent gives the true entropy of any liquid, and rhnc at once that of a simple one"
 
 # fmt: off
 OPTIONS = [
@@ -133,6 +133,10 @@ OPTIONS = [
            default=False),
     Option("average", FRAMES, str, "S(q) over thin shells, or mode by mode, which keeps anisotropy "
            "but needs many frames", default="auto", choices=("auto", "shells", "modes")),
+    Option("molecules", FRAMES, bool, "take rigid molecules, with their orientations",
+           default=False, excludes={"centres": lambda: "centres have no orientations"}),
+    Option("angles", FRAMES, str, "bond angles in the model: auto takes them where they help, and "
+           "is maxent's default; the bound's is no", choices=("auto", "yes", "no")),
     Option("effort", BOTH, str, "how long the Monte Carlo model runs; more tightens the result",
            default="full", choices=lambda: tuple(EFFORTS)),
     Option("seed", BOTH, int, "the seed of the Monte Carlo runs", "S", default=0,

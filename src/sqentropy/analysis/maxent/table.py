@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 
 from sqentropy.analysis.front import analyse
-from sqentropy.analysis.maxent.conclusion import Evidence, conclude
-from sqentropy.analysis.maxent.result import EntropyBound
+from sqentropy.analysis.maxent.conclusion import Evidence, Reading, conclude, estimate
+from sqentropy.analysis.maxent.result import EntropyBound, MaxentResult
 from sqentropy.analysis.maxent.table_pairs import table_pairs
 from sqentropy.analysis.request import with_options
 from sqentropy.analysis.tabulated.opening import OpenTable, TableSource
 from sqentropy.core.errors import InputError
 from sqentropy.core.wording import Caveat
 from sqentropy.estimators.estimate import Estimate
-from sqentropy.estimators.maxent.effort import Effort, named_effort
+from sqentropy.estimators.maxent.effort import named_effort
 from sqentropy.estimators.maxent.fit import Target
+from sqentropy.estimators.maxent.sampler import WALKERS
 from sqentropy.estimators.maxent.solver import (
     FittedModel,
     compare,
@@ -25,7 +26,6 @@ from sqentropy.estimators.maxent.solver import (
     stand_in,
 )
 from sqentropy.estimators.maxent.structure import Shells
-from sqentropy.io.structure_table import StructureTable
 
 # The penalty is this times half the variance of the energy. Less lets the fit chase errors, which
 # the correction then charges for, and more holds it back: the sum is flat from 300 to 1,000.
@@ -72,26 +72,33 @@ def table_bound(source: TableSource, density: float, **options: Any) -> EntropyB
 
 
 def bound_of_table(opened: OpenTable) -> EntropyBound:
-    table, request = opened.table, opened.request
-    budget, rng = named_effort(request.effort), generator(request.seed)
-    bound = _bound(table, opened.density, opened.dim, rng, budget, request.progress)
-    q_max = float(table.x[-1]) if table.kind == "sq" else None
-    return replace(bound, density=opened.density, q_max=q_max)
+    request = opened.request
+    bound = conclude(*_fitted(opened), named_effort(request.effort), request.progress)
+    return replace(bound, **_table_fields(opened))
 
 
-def _bound(
-    table: StructureTable,
-    density: float,
-    dim: int,
-    rng: np.random.Generator,
-    effort: Effort,
-    progress: bool,
-) -> EntropyBound:
+def maxent_of_table(opened: OpenTable) -> MaxentResult:
+    request, (model, evidence) = opened.request, _fitted(opened)
+    result = estimate(
+        model, evidence, evidence.reading, named_effort(request.effort), request.progress
+    )
+    return replace(result, **_table_fields(opened))
+
+
+def _table_fields(opened: OpenTable) -> dict[str, Any]:
+    table = opened.table
+    return {"density": opened.density, "q_max": float(table.x[-1]) if table.kind == "sq" else None}
+
+
+def _fitted(opened: OpenTable) -> tuple[FittedModel, Evidence]:
+    table, density, dim, request = opened.table, opened.density, opened.dim, opened.request
+    effort, rng = named_effort(request.effort), generator(request.seed)
     n, cell, reach = stand_in(density, dim)
     pairs = table_pairs(table, density, dim, reach)
     stiffness = _RESTRAINT * pairs.covariance + _SMOOTHING * pairs.basis.roughness()
     target = Target(pairs.features, stiffness)
-    model = fit_model(pairs.basis, target, cell, rng.random((n, dim)), True, rng, effort, progress)
+    starts = rng.random((WALKERS, n, dim))
+    model = fit_model(pairs.basis, target, cell, starts, True, rng, effort, request.progress)
     coefficients = model.fit.coefficients
     variance = max(float(coefficients @ pairs.covariance @ coefficients), 0)
     energy = Estimate(float(coefficients @ pairs.features), math.sqrt(variance))
@@ -102,12 +109,12 @@ def _bound(
     _refuse_runaway(model, pairs.structure, held_back)
     loose = Caveat(
         "held_back",
-        f"the table's errors hold the model {held_back:.2f} kT per particle from it: the bound is "
-        "loose if they are noise, and may be too low if no system has this table",
+        f"the table's errors hold the model {held_back:.2f} kT per particle from it: the result is "
+        "too high if they are noise, and may be too low if no system has this table",
     )
     warnings = (*pairs.warnings, *[loose] * (held_back > _HELD_BACK_WARNED))
-    evidence = Evidence(energy, float(response.trace()), math.inf, pairs.structure, warnings)
-    return conclude(model, evidence, effort, progress)
+    reading = Reading(energy, float(response.trace()), fit_error=held_back / 2)
+    return model, Evidence(reading, math.inf, pairs.structure, warnings)
 
 
 def _refuse_runaway(model: FittedModel, structure: Shells, held_back: float) -> None:

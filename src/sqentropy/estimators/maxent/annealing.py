@@ -13,7 +13,7 @@ import numpy as np
 
 from sqentropy.core.parallel import in_parallel
 from sqentropy.core.progress import progress_bar
-from sqentropy.estimators.estimate import Estimate, block_error
+from sqentropy.estimators.estimate import Estimate
 from sqentropy.estimators.maxent.effort import Effort
 from sqentropy.estimators.maxent.reweighting import Array
 from sqentropy.estimators.maxent.sampler import WALKERS, Chain
@@ -22,11 +22,23 @@ _RUNS_OFF = 10
 _RUNS_ON = 2
 _PILOT_COUPLINGS = 24
 _PILOT_SHARE = 0.04
-_LEAST_PILOT_SWEEPS = 20
+_LEAST_PILOT_SWEEPS = 30
 # Least thermodynamic length per e-fold of the coupling, where overlaps are too rare for the pilot.
 _LEAST_SPEED = 0.05
 # A run reports its progress after about this many moves.
-_STRETCH = 500_000
+_STRETCH = 200_000
+_DEGREES_OF_FREEDOM = 10
+
+_FIRST_SWEEPS = 500
+_NARROWING_SHARE = 0.5
+# The mean has been off by a tenth of the gap or less, so this gap errs about as the noise does.
+_GAP_PER_NOISE = 10
+# In dense liquids the gap has fallen as the sweeps to a power of -0.7 to -1.
+_PACE = 1.2
+# The gap is noisy, so a long run is made again only if it misses its aim by this factor.
+_NEAR_ENOUGH = 2.0
+# A smaller entropy, in nats, is not found more precisely than this one.
+_SMALL_ENTROPY = 0.3
 
 
 @dataclass(frozen=True)
@@ -35,6 +47,32 @@ class LogPartition:
 
     upper: Estimate
     lower: Estimate
+
+    @property
+    def gap(self) -> Estimate:
+        error = math.hypot(self.upper.stderr, self.lower.stderr)
+        return Estimate(self.upper.value - self.lower.value, error)
+
+    @property
+    def mean(self) -> Estimate:
+        return Estimate((self.upper.value + self.lower.value) / 2, self.gap.stderr / 2)
+
+
+@dataclass(frozen=True)
+class _Path:
+    """At some couplings from 0 to 1: the thermodynamic length so far, and a good step."""
+
+    weak: float
+    lengths: Array
+    logarithms: Array
+    """Of 1 + coupling / weak."""
+    steps: Array
+
+    def paced(self, sweeps: int) -> tuple[Array, Array]:
+        """Couplings that are evenly spaced in that length, and a step for each."""
+        even = np.linspace(0, self.lengths[-1], sweeps + 1)
+        couplings = self.weak * np.expm1(np.interp(even, self.lengths, self.logarithms))
+        return couplings, np.interp(even, self.lengths, self.steps)
 
 
 def switch_on(chain: Chain, sweeps: int) -> None:
@@ -46,43 +84,80 @@ def switch_on(chain: Chain, sweeps: int) -> None:
 
 def log_partition(chain: Chain, equilibrium: Array, effort: Effort, progress: bool) -> LogPartition:
     """Anneal the chain's potential. `equilibrium` holds samples of the model at full coupling."""
-    sweeps = effort.annealing_sweeps(chain.n)
-    runs = _RUNS_OFF + _RUNS_ON
-    chain.place(equilibrium[-1])
-    couplings, steps = _schedule(chain, sweeps // runs, int(_PILOT_SHARE * sweeps))
+    sweeps = int(effort.annealing_sweeps(chain.n) / chain.model.slowness(chain.n))
+    path = _path(chain, equilibrium[-1], int(_PILOT_SHARE * sweeps))
+    starts = _spread(equilibrium, _RUNS_OFF)
+    return _anneal(chain, path, starts, sweeps // (_RUNS_OFF + _RUNS_ON), progress)
+
+
+def narrowed_log_partition(
+    chain: Chain, equilibrium: Array, energy: Estimate, effort: Effort, progress: bool
+) -> LogPartition:
+    """Anneal both ways alike, ever more slowly, until the mean is precise or the effort is spent.
+
+    The precision is relative to the entropy, which is `energy` plus that mean.
+    """
+    runs, starts = 2 * _RUNS_ON, _spread(equilibrium, _RUNS_ON)
+    budget = effort.annealing_sweeps(chain.n) * _NARROWING_SHARE / chain.model.slowness(chain.n)
+    left, sweeps = budget / runs, min(_FIRST_SWEEPS, budget / runs)
+    path, near_enough = _path(chain, equilibrium[-1], 0), 1.0
+    while True:
+        sides = _anneal(chain, path, starts, int(sweeps), progress)
+        entropy = max(abs(energy.value + sides.mean.value), _SMALL_ENTROPY)
+        noise = max(effort.precision * entropy, energy.stderr / 3)
+        wanting = max(sides.gap.value / (_GAP_PER_NOISE * noise), (sides.mean.stderr / noise) ** 2)
+        left -= sweeps
+        if wanting < near_enough or left < 2 * sweeps:
+            return sides
+        sweeps *= max(wanting**_PACE, 2)
+        sweeps, near_enough = left if 1.5 * sweeps > left else sweeps, _NEAR_ENOUGH
+
+
+def _spread(equilibrium: Array, count: int) -> Array:
+    """The last states, from each walker in turn, and then earlier ones."""
+    rounds, walkers = np.divmod(np.arange(count), WALKERS)
+    back = rounds * (len(equilibrium) // WALKERS // (rounds[-1] + 1)) * WALKERS + walkers
+    return equilibrium[(-1 - back) % len(equilibrium)]
+
+
+def _anneal(chain: Chain, path: _Path, starts: Array, sweeps: int, progress: bool) -> LogPartition:
+    """Switch off from each of the `starts`, and on from the ideal gas."""
+    (couplings, steps), runs = path.paced(max(sweeps, 1)), len(starts) + _RUNS_ON
     forks = chain.forks(runs)
-    starts = np.linspace(0, len(equilibrium) - 1, _RUNS_OFF).astype(int)
     with progress_bar("annealing", runs * (len(steps) - 1), " sweeps", progress) as bar:
 
-        def anneal(run: int) -> float:
-            if run < _RUNS_OFF:
-                forks[run].place(equilibrium[starts[run]])
-                return _work(forks[run], couplings[::-1], steps[::-1], bar.update)
+        def anneal(run: int) -> Array:
+            if run < len(starts):
+                forks[run].place(starts[run])
+                return _work(forks[run], couplings[::-1], steps[::-1], bar.update)[::-1]
             forks[run].randomise()
             return -_work(forks[run], couplings, steps, bar.update)
 
-        off, on = np.split(np.array(in_parallel(anneal, range(runs))), [_RUNS_OFF])
-    # The work scatters alike in both directions.
-    error = block_error(off)
-    return LogPartition(
-        Estimate(float(np.mean(off)), error),
-        Estimate(float(np.mean(on)), error * math.sqrt(_RUNS_OFF / _RUNS_ON)),
+        works = np.array(in_parallel(anneal, range(runs)))
+    # The work scatters alike in both directions, and independently in long stretches of a run.
+    stretches = np.array_split(works, math.ceil(_DEGREES_OF_FREEDOM / (runs - 2)), axis=1)
+    sides = np.split(np.transpose([part.sum(axis=1) for part in stretches]), [len(starts)])
+    variance = sum(float(side.var(axis=0).sum()) * len(side) for side in sides) / (runs - 2)
+    upper, lower = (
+        Estimate(float(side.sum()) / len(side), math.sqrt(variance / len(side))) for side in sides
     )
+    return LogPartition(upper, lower)
 
 
-def _work(chain: Chain, couplings: Array, steps: Array, report: Callable[[int], object]) -> float:
-    work, stretch = 0.0, max(_STRETCH // chain.n, 1)
+def _work(chain: Chain, couplings: Array, steps: Array, report: Callable[[int], object]) -> Array:
+    """Per particle, at each change of the coupling."""
+    works, stretch = [], max(_STRETCH // chain.n, 1)
     for first in range(0, len(couplings) - 1, stretch):
         part = slice(first, first + stretch + 1)
         energies = chain.energies(couplings[part][1:], steps[part][1:])
-        work += float(np.diff(couplings[part]) @ energies[:-1])
+        works.append(np.diff(couplings[part]) * energies[:-1])
         report(len(energies) - 1)
-    return work / chain.n
+    return np.concatenate(works) / chain.n
 
 
-def _schedule(chain: Chain, sweeps: int, pilot_sweeps: int) -> tuple[Array, Array]:
-    """Couplings from 0 to 1, evenly spaced in thermodynamic length, and a step length for each."""
-    ideal = chain.features(chain.rng.random((64, chain.n, chain.dim)))
+def _path(chain: Chain, start: Array, pilot_sweeps: int) -> _Path:
+    chain.place(start)
+    ideal = chain.features(chain.ideal_gas(64))
     spread = np.std(ideal @ np.append(chain.coefficients, 1)) / np.sqrt(chain.n)
     # Below this coupling the model is close to the ideal gas.
     weak = 0.1 / max(spread, 1)
@@ -105,6 +180,4 @@ def _schedule(chain: Chain, sweeps: int, pilot_sweeps: int) -> tuple[Array, Arra
     sluggishness = np.maximum(chain.density ** (-1 / chain.dim) / steps, 1)
     rising = (speeds * sluggishness)[::-1]
     length = np.append(0, np.cumsum(rising[1:] + rising[:-1]))
-    even = np.linspace(0, length[-1], sweeps + 1)
-    couplings = weak * np.expm1(np.interp(even, length, logarithms[::-1]))
-    return couplings, np.interp(even, length, steps[::-1])
+    return _Path(weak, length, logarithms[::-1], steps[::-1])

@@ -1,12 +1,13 @@
-"""Pair potentials that are linear in their coefficients: a soft wall, then straight segments."""
+"""Pair potentials that are linear in their coefficients: a soft wall, then a spline."""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.interpolate import BSpline
 
 from sqentropy.core.boxes import ball_volume
 from sqentropy.estimators.maxent.reweighting import Array
@@ -15,10 +16,10 @@ from sqentropy.estimators.maxent.reweighting import Array
 REACH = {1: 16.0, 2: 6.0, 3: 3.0}
 MOST_KNOTS = 56
 
-_BINS_PER_SPACING = 512
+# No more functions than this overlap in one bin.
+OVERLAP = 4
+
 _LEAST_KNOTS = 4
-# Knots lie evenly within about this many mean spacings of the core, and geometrically beyond.
-_EVEN_ZONE = 0.25
 # The ramp inside the core, in kT per excluded neighbour. It exceeds the chemical potential of
 # dense hard rods, disks and spheres, so that they gain nothing by sitting on top of one another.
 _RAMP = 10.0
@@ -28,12 +29,15 @@ _WALL_SHARE, _SAFE_PULL = 0.5, 0.4
 
 
 class Bins(NamedTuple):
-    """What kernels need of a basis. Distance r lies in bin int(r * scale + offset), or the last."""
+    """What kernels need of a basis. Distance r lies in bin int(r * scale + offset), or the last.
+
+    In each bin, the functions from `first` on have the `values`, shape (bins, OVERLAP).
+    """
 
     scale: float
     offset: float
-    left_knot: NDArray[np.uint32]
-    right_share: Array
+    first: NDArray[np.uint32]
+    values: Array
     wall: Array
 
 
@@ -53,6 +57,16 @@ class PairBasis:
     step: float
     ramp: float
 
+    degree: ClassVar[int] = 1
+    most_knots: ClassVar[int] = MOST_KNOTS
+    thinning: ClassVar[float] = 1 / 3
+    # A force of 100 kT per spacing then errs by 0.05 kT (rms) in a bin, which costs 0.002 a pair.
+    bins_per_spacing: ClassVar[int] = 512
+    # Knots lie evenly within about this many mean spacings of the core, and geometrically beyond.
+    even_zone: ClassVar[float] = 0.25
+    # The prior size of a kink, in kT. It matters only where pairs are scarce.
+    kink: ClassVar[float] = 2.0
+
     @classmethod
     def for_sample(
         cls,
@@ -62,24 +76,24 @@ class PairBasis:
         dim: int,
         positions_seen: float,
         potentials: int = 1,
-    ) -> "PairBasis":
+    ) -> Self:
         """As many knots, and as high a wall, as `positions_seen` particle positions support.
 
         Each of several `potentials` gets fewer knots, as the fit's cost grows with their total.
         """
         spacing = density ** (-1 / dim)
         core = min(core, 0.95 * cutoff)
-        bins = math.ceil((cutoff - core) / spacing * _BINS_PER_SPACING)
-        most = MOST_KNOTS / potentials ** (1 / 3)
-        count = int(np.clip(math.sqrt(positions_seen) / 2, _LEAST_KNOTS, most))
-        zone = _EVEN_ZONE * _BINS_PER_SPACING
+        bins = math.ceil((cutoff - core) / spacing * cls.bins_per_spacing)
+        most = cls.most_knots / potentials**cls.thinning
+        count = max(int(min(math.sqrt(positions_seen) / 2, most)), _LEAST_KNOTS)
+        zone = cls.even_zone * cls.bins_per_spacing
         edges = np.unique(np.round(np.geomspace(zone, zone + bins, count + 1) - zone))
         width = (cutoff - core) / bins
         excluded = density * float(ball_volume(core, dim))
         return cls(core + edges * width, width, math.log1p(positions_seen), _RAMP * excluded)
 
     def __len__(self) -> int:
-        return len(self.knots) - 1
+        return len(self.knots) - 1 + self.degree // 2
 
     @property
     def core(self) -> float:
@@ -99,20 +113,39 @@ class PairBasis:
     @cached_property
     def bins(self) -> Bins:
         r = self.edges + self.bin_width / 2
-        place = np.interp(r, self.knots, np.arange(len(self.knots)))
-        left = np.minimum(place.astype(np.uint32), len(self) - 1)
+        first, values = self.functions_at(r)
+        return Bins(
+            1 / self.bin_width, -self.edges[0] / self.bin_width, first, values, self.wall(r)
+        )
+
+    def functions_at(self, r: Array) -> tuple[NDArray[np.uint32], Array]:
+        """The first function that may not vanish at each r, and the values from that one on."""
+        knots = np.pad(self.knots, self.degree, mode="edge")
+        rows = BSpline.design_matrix(r.clip(self.core, self.cutoff), knots, self.degree)
+        first = rows.indices[:: self.degree + 1].astype(np.uint32)
+        values = np.pad(rows.data.reshape(len(r), -1), ((0, 0), (0, OVERLAP - 1 - self.degree)))
+        return first, values * (first[:, None] + np.arange(OVERLAP) < len(self))
+
+    def wall(self, r: Array) -> Array:
         depth = 1 - r / max(self.core, self.bin_width)
-        wall = np.where(r < self.core, self.step + self.ramp * depth, 0)
-        return Bins(1 / self.bin_width, -self.edges[0] / self.bin_width, left, place - left, wall)
+        return np.where(r < self.core, self.step + self.ramp * depth, 0)
+
+    def smooth_part(self, coefficients: Array, r: Array | None = None) -> Array:
+        """u without its wall, at r or else in each bin."""
+        first, values = self.bins[2:4] if r is None else self.functions_at(r)
+        padded = np.pad(coefficients, (0, OVERLAP))
+        return np.einsum("bk,bk->b", padded[first[:, None] + np.arange(OVERLAP)], values)
 
     def table(self, coefficients: Array) -> Array:
         """u in each bin."""
-        hats = np.interp(self.edges + self.bin_width / 2, self.knots, np.append(coefficients, 0))
-        return self.bins.wall + hats
+        return self.bins.wall + self.smooth_part(coefficients)
 
     def hats(self) -> Array:
-        """Each hat's value in each bin, shape (M, bins)."""
-        return np.array([self.table(unit) - self.bins.wall for unit in np.eye(len(self))])
+        """Each function's value in each bin, shape (M, bins)."""
+        _, _, first, values, _ = self.bins
+        hats = np.zeros((len(self) + OVERLAP, len(first)))
+        hats[first[:, None] + np.arange(OVERLAP), np.arange(len(first))[:, None]] = values
+        return hats[: len(self)]
 
     def bin_volumes(self, dim: int) -> Array:
         """The volume of each bin's shell, with 0 for the last."""
@@ -142,3 +175,34 @@ class PairBasis:
         slopes = np.diff(np.eye(len(self.knots)), axis=0) / widths[:, None]
         kinks = (np.diff(slopes, axis=0) * np.sqrt(widths[1:] * widths[:-1])[:, None])[:, :-1]
         return kinks.T @ kinks
+
+    def prior(self) -> Array:
+        """The inverse covariance of the coefficients, before any data are seen."""
+        return self.roughness() / self.kink**2
+
+    def drawn_at(self) -> Array:
+        """Distances between which u is straight, or nearly so."""
+        return self.knots
+
+
+class SplineBasis(PairBasis):
+    """Cubic splines in place of the hats, for the sites of molecules.
+
+    Potentials between charged sites reach hundreds of kT and nearly cancel. So they need smooth
+    functions and fine bins. Both u and its slope vanish at the cutoff.
+    """
+
+    degree = 3
+    most_knots = 24
+    thinning = 1 / 4
+    bins_per_spacing = 2048
+    even_zone = 0.5
+    kink = 5.0
+
+    def roughness(self) -> Array:
+        kinks = np.diff(np.eye(len(self) + 2), n=2, axis=0)[:, :-2]
+        return kinks.T @ kinks
+
+    def drawn_at(self) -> Array:
+        places = np.arange(len(self.knots))
+        return np.interp(np.linspace(0, places[-1], 8 * places[-1] + 1), places, self.knots)

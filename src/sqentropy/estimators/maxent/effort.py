@@ -20,6 +20,8 @@ class Effort:
     rounds: int
     annealing_moves: float
     compared_frames: int
+    precision: float = 0.005
+    """As a share of the entropy: the noise at which the fit, and the best estimate, stop."""
 
     def round_sweeps(self, n: int) -> int:
         return int(self.round_moves / max(n, _LEAST_IN_A_ROUND))
@@ -29,9 +31,9 @@ class Effort:
 
 
 EFFORTS: dict[str, Effort] = {
-    "quick": Effort(1e5, 30, 6e6, 50),
-    "full": Effort(6e5, 60, 1.2e8, 400),
-    "long": Effort(3e6, 100, 6e8, 1600),
+    "quick": Effort(1e5, 30, 6e6, 50, 0.005),
+    "full": Effort(6e5, 60, 1.2e8, 400, 0.002),
+    "long": Effort(3e6, 100, 6e8, 1600, 0.0008),
 }
 
 

@@ -1,46 +1,53 @@
-"""Fit a pair potential: sample the model, minimise the bound by reweighting, and repeat."""
+"""Fit a model: sample it, take Newton's step towards the least bound, and repeat."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import nnls
+from scipy.linalg import eigh
 
 from sqentropy.core.parallel import in_parallel
 from sqentropy.core.progress import progress_bar
-from sqentropy.estimators.maxent.basis import MOST_KNOTS
 from sqentropy.estimators.maxent.effort import Effort
+from sqentropy.estimators.maxent.limits import compliance_of, supporting_force
 from sqentropy.estimators.maxent.reweighting import Array, tilt
-from sqentropy.estimators.maxent.sampler import WALKERS, Chain
+from sqentropy.estimators.maxent.sampler import Chain
 
-_SWEEPS_APART = 2
-_LEAST_SAMPLES_PER_KNOT = 10
-# A round may spend this much of its sample's effective size on its step.
+_LEAST_SWEEPS_APART, _MOST_SWEEPS_APART = 2, 16
+_SAMPLES_PER_COEFFICIENT = 6
+# A round may spend this much of its sample's effective size on a step by reweighting.
 _TRUSTED_SHARE = 0.2
-# A hat that a round visits fewer times than about this has no usable statistics.
+# A longer step is Newton's, cut at first to what would gain this many nats per particle.
+_TRUSTED_GAIN = 0.03
+# A short round finds too little variance, so that Newton's full step overshoots by about half.
+_DAMPING = 0.7
+# A function that a round visits fewer times than about this has no usable statistics.
 _RARE_VISITS = 20
-# A round is settled if it sees less than this left to gain, in nats per particle. Noise adds to
-# that in proportion to the number of coefficients, so a mixture may leave more.
-_TOLERANCE = 0.005
-_SETTLED_ROUNDS = 5
+_MOST_SETTLED_ROUNDS = 5
+# A model is slow if its samples are this much noisier than independent ones.
+_SLOW = 4.0
 # A step is taken back if it raises the whole system's bound by more nats than this.
 _SETBACK = 3.0
-_MOST_GAIN = 3.0
+# Good starts have left 0.01 to 0.1 nats per particle to gain.
+_POOR_START = 0.15
 
 
 @dataclass(frozen=True)
 class Target:
-    """What to fit, per particle: the mean of each hat, with a penalty c @ stiffness @ c / 2."""
+    """What to fit, per particle: each feature's mean, with a penalty c @ stiffness @ c / 2."""
 
     features: Array
     stiffness: Array
+    fluctuations: Array | None = None
+    """If there are frames: each one's features less their mean, over the root of its particles."""
 
 
 @dataclass(frozen=True)
 class Fit:
     """`covariance` is that of the model's features, per particle.
 
-    `remaining` is the further fall of the bound, per particle, that the last round foresaw.
+    `remaining` is the further fall of the bound, per particle, that a perfect fit might give.
     """
 
     coefficients: Array
@@ -51,104 +58,162 @@ class Fit:
 
 @dataclass(frozen=True)
 class _Round:
-    """One potential, the states that the chains reached in it, and the step that it suggests."""
+    """One potential, the chains where they ended in it, and the step that it suggests.
+
+    The step foresees a fall of `remaining` per particle, of which `noise` is the sample's own.
+    """
 
     coefficients: Array
-    fractions: list[Array]
+    walkers: list[Chain]
     gradient: Array
     covariance: Array
     step: Array
     remaining: float
-    settled: bool
+    noise: float
+    exact: bool
+    """Whether reweighting reached the minimum, so that the step needs no cutting."""
+
+    def moved_to(self, coefficients: Array) -> list[Chain]:
+        """Copies of the chains, with this potential."""
+        forks = [walker.forks(1)[0] for walker in self.walkers]
+        for fork in forks:
+            fork.set_potential(coefficients)
+        return forks
 
 
-def fit_potential(chain: Chain, target: Target, effort: Effort, progress: bool) -> Fit:
-    """Improve the chain's potential until its rounds agree, and leave the result in the chain."""
-    sweeps = effort.round_sweeps(chain.n)
-    samples = max(sweeps // _SWEEPS_APART, _LEAST_SAMPLES_PER_KNOT * len(chain.basis))
-    walkers = chain.forks(WALKERS)
-    with progress_bar("fitting the potential", None, " rounds", progress) as bar:
+def fit_potential(
+    starts: Iterable[list[Chain]], target: Target, effort: Effort, progress: bool
+) -> tuple[Fit, list[Chain]]:
+    """Improve a potential until the rounds agree. Return it, with chains that have sampled it.
 
-        def sample_round(coefficients: Array, start: list[Array]) -> _Round:
-            for walker, fractions in zip(walkers, start, strict=True):
-                walker.set_potential(coefficients)
-                walker.place(fractions)
+    Each start is a few chains with one potential. It is tried only if those before it are poor.
+    """
+    with progress_bar("fitting the model", None, " rounds", progress) as bar:
+
+        def sample_round(walkers: list[Chain], apart: int) -> _Round:
             bar.update()
-            return _sample_round(walkers, target, samples)
+            return _sample_round(walkers, target, _samples(walkers[0], effort), apart)
 
-        fit, reached = _descend(chain, sample_round, effort.rounds)
-    chain.set_potential(fit.coefficients)
-    chain.place(reached.fractions[0])
-    chain.step = walkers[0].step
-    return fit
+        firsts = []
+        for walkers in starts:
+            firsts.append(sample_round(walkers, _LEAST_SWEEPS_APART))
+            if firsts[-1].remaining < _POOR_START:
+                break
+        # A liquid's entropy is about as many nats as a particle has coordinates.
+        tolerance = effort.precision * walkers[0].fractions().shape[1]
+        # No round can do better than independent samples would.
+        tolerance = max(
+            tolerance, len(target.features) / (walkers[0].n * _samples(walkers[0], effort))
+        )
+        first = min(firsts, key=lambda start: start.remaining)
+        fit, reached = _descend(first, sample_round, effort.rounds, tolerance)
+    return fit, reached.moved_to(fit.coefficients)
+
+
+def _samples(chain: Chain, effort: Effort) -> int:
+    sweeps = effort.round_sweeps(chain.n) / chain.model.slowness(chain.n) / 2
+    return max(int(sweeps) // _LEAST_SWEEPS_APART, _SAMPLES_PER_COEFFICIENT * len(chain.model))
 
 
 def _descend(
-    chain: Chain, sample_round: Callable[[Array, list[Array]], _Round], rounds: int
+    first: _Round,
+    sample_round: Callable[[list[Chain], int], _Round],
+    rounds: int,
+    tolerance: float,
 ) -> tuple[Fit, _Round]:
     """The fit, and the round that it rests on."""
-    attraction, allowance = chain.basis.stability_limits(chain.density, chain.dim)
-    history = [sample_round(chain.coefficients, [chain.fractions()] * WALKERS)]
-    gain, settled, setbacks = 1.0, 0, 0
-    for _ in range(rounds):
+    history, apart = [first], _LEAST_SWEEPS_APART
+    trust, setbacks, settled, spent = _TRUSTED_GAIN, 0, 0, 0
+    while True:
         last = history[-1]
-        if np.any(attraction @ (last.coefficients + gain * last.step) + allowance < 0):
-            gain = min(gain, 1)
+        only_noise = last.remaining < 2 * last.noise + tolerance and last.noise < 4 * tolerance
+        settled += only_noise and not setbacks
+        step = last.step
+        if setbacks or not last.exact:
+            step = step * min(math.sqrt(trust / max(last.remaining, 1e-12)), _DAMPING)
         # Shrinking steps average the noise of the settled rounds.
-        step = last.step * (min(gain, 1 / settled) if settled else gain)
-        if settled == _SETTLED_ROUNDS:
-            return Fit(last.coefficients + step, last.covariance, last.remaining, True), last
-        trial = sample_round(last.coefficients + step, last.fractions)
+        step, noise = step / max(settled, 1), max(last.noise, last.remaining / 2) / max(settled, 1)
+        precise = settled == _MOST_SETTLED_ROUNDS or (settled > 1 and noise < tolerance)
+        if precise or (settled and spent >= rounds):
+            return Fit(last.coefficients + step, last.covariance, noise, True), last
+        if spent >= rounds:
+            best = min(history, key=lambda visited: visited.remaining)
+            return Fit(best.coefficients, best.covariance, best.remaining, converged=False), best
+        # Rounds grow longer once their noise hides what is left to gain.
+        if last.noise > max(tolerance, last.remaining / 4) / 2:
+            apart = min(2 * apart, _MOST_SWEEPS_APART)
+        trial = sample_round(last.moved_to(last.coefficients + step), apart)
+        spent += max(apart // (2 * _LEAST_SWEEPS_APART), 1)
         slope_before, slope_after = last.gradient @ step, trial.gradient @ step
         if (slope_before + slope_after) / 2 > _SETBACK:
-            setbacks, gain = setbacks + 1, gain / 2
+            setbacks, trust = setbacks + 1, min(trust, last.remaining * _DAMPING**2) / 4
             if setbacks > 1 and len(history) > 1:
                 history.pop()  # it was already on the brink
             continue
-        still_falling = slope_after < slope_before / 2
-        gain = min(gain * 1.5, _MOST_GAIN) if still_falling else min(gain * 1.2, 1)
+        trust *= 3 if slope_after < slope_before / 3 else 1 if slope_after < 0 else 0.7
         history.append(trial)
-        settled, setbacks = settled + trial.settled, 0
-    best = min(history, key=lambda visited: visited.remaining)
-    return Fit(best.coefficients, best.covariance, best.remaining, converged=False), best
+        setbacks = 0
 
 
-def _sample_round(walkers: list[Chain], target: Target, samples: int) -> _Round:
+def _sample_round(walkers: list[Chain], target: Target, samples: int, apart: int) -> _Round:
+    each = -(-samples // len(walkers))
+
     def sample(walker: Chain) -> Array:
-        walker.tune(samples * _SWEEPS_APART // 5)
-        return walker.features(walker.frames(-(-samples // len(walkers)), _SWEEPS_APART))[:, :-1]
+        walker.tune(each * apart // 3)
+        return walker.features(walker.frames(each, apart))[:, :-1]
 
-    chain, features = walkers[0], np.concatenate(in_parallel(sample, walkers))
+    chain, by_walker = walkers[0], np.array(in_parallel(sample, walkers))
+    features = np.concatenate(by_walker)
     wanted = chain.n * target.features
     penalty = chain.n * target.stiffness
     pull = penalty @ chain.coefficients
     # Where the sample is blind, hold the step to about 1 kT.
-    unseen = np.exp(-features.sum(axis=0) / _RARE_VISITS)
+    unseen = np.exp(-np.abs(features).sum(axis=0) / _RARE_VISITS)
     stiffness = penalty + np.diag(unseen * (np.abs(wanted) + 1 / samples))
     gradient = wanted - features.mean(axis=0) + pull
     covariance = np.atleast_2d(np.cov(features.T))
-    compliance = np.linalg.pinv(covariance + stiffness, rcond=1e-14, hermitian=True)
-    support = _stabilising_force(chain, gradient, compliance)
-    remaining = float((gradient - support) @ compliance @ (gradient - support)) / (2 * chain.n)
-    result = tilt(
-        features - wanted, 0 * wanted, stiffness, pull - support, _TRUSTED_SHARE * samples
-    )
+    # The walkers' differences are noise. Like the gradient, they must not be in its metric.
+    between = np.atleast_2d(np.cov(by_walker.mean(axis=1).T, ddof=0))
+
+    def noise() -> float:
+        within = compliance_of(covariance - between + stiffness)
+        return float(np.sum(within * between)) / (2 * (len(walkers) - 1))
+
+    if noise() > _SLOW * len(wanted) / (2 * samples):
+        stiffness = stiffness + _slow_modes(covariance + stiffness, target, chain.n)
+    compliance = compliance_of(covariance + stiffness)
+    limits = chain.model.stability_limits(chain.density, chain.dim)
+    support = supporting_force(gradient, compliance, chain.coefficients, limits)
+    newton = compliance @ (support - gradient)
+    remaining = float((support - gradient) @ newton) / 2
+    step, exact = newton, False
+    if remaining < -math.log(_TRUSTED_SHARE):
+        least = _TRUSTED_SHARE * samples
+        tilted = tilt(features - wanted, 0 * wanted, stiffness, pull - support, least)
+        step, exact = tilted.multipliers, tilted.converged
     return _Round(
         coefficients=chain.coefficients,
-        fractions=[walker.fractions() for walker in walkers],
+        walkers=walkers,
         gradient=gradient,
         covariance=covariance / chain.n,
-        step=result.multipliers,
-        remaining=remaining,
-        settled=result.converged or remaining < _TOLERANCE * max(len(wanted) / MOST_KNOTS, 1),
+        step=step if exact else newton,
+        remaining=remaining / chain.n,
+        noise=noise() / chain.n,
+        exact=exact,
     )
 
 
-def _stabilising_force(chain: Chain, gradient: Array, compliance: Array) -> Array:
-    """The Lagrange term that stops Newton's step at the basis's stability limits."""
-    attraction, allowance = chain.basis.stability_limits(chain.density, chain.dim)
-    margins = attraction @ (chain.coefficients - compliance @ gradient) + allowance
-    if margins.min() >= 0:
-        return np.zeros_like(gradient)
-    root = np.linalg.cholesky(attraction @ compliance @ attraction.T)
-    return nnls(root.T, -np.linalg.solve(root, margins))[0] @ attraction
+def _slow_modes(hessian: Array, target: Target, n: int) -> Array:
+    """The covariance of what fluctuates in the data, but too slowly for a round to see.
+
+    Without it Newton's step would overshoot in those directions.
+    """
+    if target.fluctuations is None or len(target.fluctuations) < 2:
+        return np.zeros_like(hessian)
+    frames, size = target.fluctuations.shape
+    data = target.fluctuations.T @ target.fluctuations * n / (frames - 1)
+    ratios, modes = eigh(data, hessian + 1e-12 * np.diag(np.diag(hessian)))
+    # Chance alone gives ratios up to the edge of Marchenko and Pastur's distribution.
+    slow = ratios > (1 + math.sqrt(size / (frames - 1))) ** 2
+    patterns = hessian @ modes[:, slow]
+    return patterns * (ratios[slow] - 1) @ patterns.T

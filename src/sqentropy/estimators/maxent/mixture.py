@@ -21,8 +21,8 @@ class JoinedBins(NamedTuple):
     scale: Array
     offset: Array
     last: Array
-    left_knot: NDArray[np.uint32]
-    right_share: Array
+    first: NDArray[np.uint32]
+    values: Array
     wall: Array
 
 
@@ -31,8 +31,9 @@ def type_pairs(types: int) -> list[tuple[int, int]]:
 
 
 def kinds_of(shares: Array, n: int) -> Kinds:
-    """The type of each of n particles, which stand in order of type."""
-    counts = np.diff(np.round(n * np.cumsum(shares)).astype(int), prepend=0)
+    """The kind of each of n particles, which stand in order of kind. No kind is left out."""
+    counts = np.diff(np.round(n * np.cumsum(shares)).astype(int), prepend=0).clip(1)
+    counts[counts.argmax()] -= counts.sum() - n
     return np.repeat(np.arange(len(shares), dtype=np.uint8), counts)
 
 
@@ -47,7 +48,7 @@ class Mixture:
 
     pairs: tuple[PairBasis, ...]
     shares: Array
-    """Each type's share of the particles."""
+    """Each type's share of the particles, or for molecules its sites per molecule."""
 
     @classmethod
     def of(cls, basis: "PairBasis | Mixture") -> "Mixture":
@@ -73,36 +74,31 @@ class Mixture:
         return np.concatenate([basis.table(part) for basis, part in parts])
 
     @cached_property
-    def free_knots(self) -> NDArray[np.bool_]:
-        """Which of all the knots have a coefficient."""
-        return np.concatenate([basis.knots < basis.cutoff for basis in self.pairs])
-
-    @cached_property
     def bins(self) -> JoinedBins:
         types = len(self.shares)
         scale, offset, last = np.empty((3, types, types))
-        left_knots, first_bin, first_knot = [], 0, 0
+        firsts, first_bin, first_function = [], 0, 0
         for (a, b), basis in zip(type_pairs(types), self.pairs, strict=True):
             both = [a, b], [b, a]
             scale[both], offset[both] = basis.bins.scale, first_bin + max(basis.bins.offset, 0)
-            left_knots.append(basis.bins.left_knot + np.uint32(first_knot))
-            first_bin, first_knot = first_bin + len(basis.edges), first_knot + len(basis.knots)
+            firsts.append(basis.bins.first + np.uint32(first_function))
+            first_bin, first_function = first_bin + len(basis.edges), first_function + len(basis)
             last[both] = first_bin - 1
-        right_share = np.concatenate([basis.bins.right_share for basis in self.pairs])
+        values = np.concatenate([basis.bins.values for basis in self.pairs])
         wall = np.concatenate([basis.bins.wall for basis in self.pairs])
-        return JoinedBins(scale, offset, last, np.concatenate(left_knots), right_share, wall)
+        return JoinedBins(scale, offset, last, np.concatenate(firsts), values, wall)
 
-    def roughness(self) -> Array:
-        return block_diag(*(basis.roughness() for basis in self.pairs))
+    def prior(self) -> Array:
+        return block_diag(*(basis.prior() for basis in self.pairs))
 
-    def stability_limits(self, density: float, dim: int) -> tuple[Array, Array]:
-        """(A, b) such that A @ coefficients + b >= 0 lets neither the whole nor a type collapse.
+    def stability_limits(self, density: float, dim: int, pure: Array) -> tuple[Array, Array]:
+        """(A, b) such that A @ coefficients + b >= 0 lets neither the whole nor a kind collapse.
 
+        `pure` has a row for each kind of particle, with the number of its sites of each type.
         Unlike pairs have no limit of their own, as they attract strongly in a molten salt.
         """
         limits = [basis.stability_limit(density, dim) for basis in self.pairs]
         rows, allowances = block_diag(*(row for row, _ in limits)), [b for _, b in limits]
-        weights = [pair_shares(self.shares)]
-        if (types := len(self.shares)) > 1:
-            weights += [pair_shares(pure) for pure in np.eye(types)]
-        return np.array(weights) @ rows, np.array(weights) @ allowances
+        compositions = [self.shares, *pure] if len(pure) > 1 else [self.shares]
+        weights = np.array([pair_shares(sites) for sites in compositions])
+        return weights @ rows, weights @ allowances

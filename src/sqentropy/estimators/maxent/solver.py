@@ -4,6 +4,7 @@ For any potential U, Gibbs' inequality gives H - H_id <= <U>_data + ln <exp(-U)>
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,7 +17,8 @@ from sqentropy.estimators.maxent.annealing import switch_on
 from sqentropy.estimators.maxent.basis import REACH, PairBasis
 from sqentropy.estimators.maxent.effort import Effort
 from sqentropy.estimators.maxent.fit import Fit, Target, fit_potential
-from sqentropy.estimators.maxent.mixture import Mixture, kinds_of, pair_shares
+from sqentropy.estimators.maxent.mixture import Mixture, kinds_of
+from sqentropy.estimators.maxent.model import Model
 from sqentropy.estimators.maxent.reweighting import Array
 from sqentropy.estimators.maxent.sampler import WALKERS, Chain
 from sqentropy.estimators.maxent.start import starting_potential
@@ -24,12 +26,14 @@ from sqentropy.estimators.maxent.structure import Shells, long_waves, shell_stru
 
 # The size of the model that stands in for a large or infinite system, by dimension.
 STAND_IN_PARTICLES = {1: 256, 2: 256, 3: 384}
-# A mixture's may have up to this many more, to come closer to its composition.
-_SPARE_PARTICLES = 128
+STAND_IN_MOLECULES = 128
+MAX_SIMULATED = 512
+# A model takes on one more particle if that cuts its error by this many nats.
+_PRICE = 5e-5
 # A generous cost of changing one particle's type, in nats.
 _EXCHANGE_COST = 10.0
 
-_EQUILIBRIUM_ROUNDS = 4
+_EQUILIBRIUM_ROUNDS = 2
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,7 @@ class FittedModel:
 
     @cached_property
     def long_waves(self) -> Array:
-        return long_waves(self.equilibrium, self.chain.kinds)
+        return long_waves(self.equilibrium[..., : self.chain.dim], self.chain.kinds)
 
 
 def generator(seed: int) -> np.random.Generator:
@@ -52,11 +56,17 @@ def generator(seed: int) -> np.random.Generator:
     return np.random.default_rng(seed)
 
 
-def stand_in(density: float, dim: int, shares: Array | None = None) -> tuple[int, Array, float]:
-    """The particles, cell and cutoff of the model for a large or infinite system."""
-    n, spacing = STAND_IN_PARTICLES[dim], density ** (-1 / dim)
+def stand_in(
+    density: float, dim: int, shares: Array | None = None, least: int | None = None
+) -> tuple[int, Array, float]:
+    """The particles, cell and cutoff of the model for a large or infinite system.
+
+    A mixture's has more than the `least` particles, if that mends its composition enough to pay.
+    """
+    n, spacing = least or STAND_IN_PARTICLES[dim], density ** (-1 / dim)
     if shares is not None:
-        n = min(range(n, n + _SPARE_PARTICLES + 1), key=lambda n: round(_misplaced(shares, n), 4))
+        sizes = range(n, MAX_SIMULATED + 1)
+        n = min(sizes, key=lambda size: _EXCHANGE_COST * _misplaced(shares, size) + size * _PRICE)
     return n, np.eye(dim) * spacing * n ** (1 / dim), REACH[dim] * spacing
 
 
@@ -69,14 +79,8 @@ def _misplaced(shares: Array, n: int) -> float:
     return float(np.abs(_model_shares(shares, n) - shares).sum() / 2)
 
 
-def to_model_composition(mixture: Mixture, n: int) -> Array:
-    """The factor on each of the data's features that keeps every g(r), in a model of n."""
-    model = pair_shares(_model_shares(mixture.shares, n))
-    return mixture.spread(model / pair_shares(mixture.shares))
-
-
 def fit_model(
-    basis: PairBasis | Mixture,
+    basis: Model | Mixture | PairBasis,
     target: Target,
     cell: Array,
     start: Array,
@@ -84,22 +88,42 @@ def fit_model(
     rng: np.random.Generator,
     effort: Effort,
     progress: bool,
+    guess: Array | None = None,
 ) -> FittedModel:
-    """Fit a model in `cell`, from the configuration `start` in fractions of it."""
-    chain = Chain(basis, cell, start, rng)
-    chain.set_potential(starting_potential(chain.basis, target.features, chain.density, chain.dim))
-    sweeps = effort.round_sweeps(chain.n)
-    if start_is_random:
-        switch_on(chain, sweeps)
-    fit = fit_potential(chain, target, effort, progress)
+    """Fit a model in `cell`, from the state `start` or several, and the coefficients `guess`."""
+    starts = start.reshape(-1, *start.shape[-2:])
+    chain = Chain(basis, cell, starts[0], rng)
+    sweeps = math.ceil(effort.round_sweeps(chain.n) / chain.model.slowness(chain.n))
+
+    def teams() -> Iterator[list[Chain]]:
+        if guess is not None:
+            yield team(guess)
+        if type(chain.model) is Model:
+            yield team(
+                starting_potential(chain.model.mixture, target.features, chain.density, chain.dim)
+            )
+
+    def team(coefficients: Array) -> list[Chain]:
+        chain.set_potential(coefficients)
+        walkers = chain.forks(WALKERS)
+        for walker, place in zip(walkers, np.linspace(0, len(starts) - 1, WALKERS), strict=True):
+            walker.place(starts[int(place)])
+        if start_is_random:
+            in_parallel(lambda walker: switch_on(walker, sweeps // 2), walkers)
+        return walkers
+
+    fit, walkers = fit_potential(teams(), target, effort, progress)
     count = effort.compared_frames * max(1, STAND_IN_PARTICLES[chain.dim] // chain.n)
 
     def sample(walker: Chain) -> Array:
-        walker.tune(sweeps // 2)
+        walker.tune(sweeps // 8 + 1)
         return walker.frames(-(-count // WALKERS), math.ceil(_EQUILIBRIUM_ROUNDS * sweeps / count))
 
-    equilibrium = np.concatenate(in_parallel(sample, chain.forks(WALKERS)))
-    return FittedModel(chain, fit, equilibrium, shell_structure(equilibrium, cell))
+    # Later frames come later, whichever walker they are from.
+    equilibrium = np.stack(in_parallel(sample, walkers), axis=1).reshape(-1, *starts.shape[1:])
+    return FittedModel(
+        walkers[0], fit, equilibrium, shell_structure(equilibrium[..., : chain.dim], cell)
+    )
 
 
 def compare(model: Shells, data: Shells) -> tuple[Array, Array, Array, float]:
@@ -113,13 +137,13 @@ def compare(model: Shells, data: Shells) -> tuple[Array, Array, Array, float]:
 def potential_curves(mixture: Mixture, coefficients: Array) -> tuple[Array, Array]:
     """Common points, in which each core's edge stands twice, and a row of u for each pair."""
     cores = np.unique([basis.core for basis in mixture.pairs])
-    knots = np.unique(np.concatenate([basis.knots for basis in mixture.pairs]))
+    knots = np.unique(np.concatenate([basis.drawn_at() for basis in mixture.pairs]))
     r = np.sort(np.concatenate([[0], cores, knots]))
     rows = []
-    for basis, part in zip(mixture.pairs, mixture.split(coefficients), strict=True):
+    for basis, part in zip(mixture.pairs, mixture.split(coefficients[: len(mixture)]), strict=True):
         wall = basis.step + basis.ramp * (1 - r / max(basis.core, basis.bin_width))
         inside = np.arange(len(r)) < np.searchsorted(r, basis.core, side="right") - 1
-        rows.append(np.interp(r, basis.knots, np.append(part, 0)) + wall * inside)
+        rows.append(basis.smooth_part(part, r) + wall * inside)
     return r, np.array(rows)
 
 
@@ -132,5 +156,5 @@ def size_correction(model: FittedModel, n: float) -> Estimate:
     # The correction is rough, so it counts in full as an error. So does the gain, up to 1 / 4N for
     # each type, that the fit makes by mending the small box's want of distant pairs.
     error = math.hypot(*logarithms, len(logarithms) / 2) * change
-    composition = _EXCHANGE_COST * _misplaced(chain.basis.shares, chain.n)
+    composition = _EXCHANGE_COST * _misplaced(chain.model.particles.shares, chain.n)
     return Estimate(float(logarithms.sum()) * change, math.hypot(error, composition))

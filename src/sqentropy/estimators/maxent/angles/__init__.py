@@ -1,0 +1,1 @@
+"""Points whose energy also depends on the angles between their bonds."""

@@ -1,0 +1,1 @@
+"""Rigid molecules, with potentials between their sites."""

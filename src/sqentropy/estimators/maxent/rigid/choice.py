@@ -1,0 +1,78 @@
+"""The sites and the walls of a model of rigid molecules."""
+
+import copy
+from dataclasses import replace
+
+import numpy as np
+
+from sqentropy.estimators.maxent.basis import SplineBasis
+from sqentropy.estimators.maxent.guess import Guess, held_out_trials, regressed
+from sqentropy.estimators.maxent.observed import Observed, pair_bases
+from sqentropy.estimators.maxent.rigid.model import RigidModel
+from sqentropy.estimators.maxent.rigid.particles import RigidBodies
+
+# The range of the potentials in mean spacings: half the box of 128 molecules.
+REACH = 2.5
+
+# In a gas, this many times the largest core takes the place of the spacing.
+_SPACING_PER_CORE = 1.5
+# In mean spacings: a middle that is nearer than this to an atom needs no site of its own.
+_SAME_PLACE = 0.004
+# More sites slow the model, so they must gain this much a molecule, in nats.
+_WORTHWHILE = 0.02
+_WALL_STEEPNESS = 2.0
+
+
+def rigid_guess(data: Observed, cutoff: float, rng: np.random.Generator) -> Guess:
+    """Potentials between the atoms, and a further site in each middle if other frames favour it."""
+    fitted, held_out = data.halves()
+    guesses = [_site_guess(fitted, cutoff, rng)]
+    if (centred := _with_middles(fitted, cutoff)) is not None:
+        guesses.append(_site_guess(centred, cutoff, rng))
+        rivals = rng.spawn(1)[0]  # the same for both, which cancels most of the noise
+        plain, more = (
+            held_out_trials(guess, held_out, copy.deepcopy(rivals)).loss(guess.coefficients)
+            for guess in guesses
+        )
+        guesses = guesses[1:] if plain - more > _WORTHWHILE else guesses
+    return _walled(guesses[0])
+
+
+def _site_guess(fitted: Observed, cutoff: float, rng: np.random.Generator) -> Guess:
+    assert isinstance(fitted.particles, RigidBodies)
+    cores, spacing = fitted.closest_approach(cutoff), fitted.density ** (-1 / 3)
+    size = cores.max() + max(
+        np.linalg.norm(shape, axis=1).max() for shape in fitted.particles.shapes
+    )
+    spacing = min(spacing, _SPACING_PER_CORE * size)
+    mixture, seen = pair_bases(
+        fitted, SplineBasis, cores, min(cutoff, REACH * spacing), spacing**-3
+    )
+    return regressed(RigidModel(fitted.particles, mixture), fitted, seen, rng)
+
+
+def _with_middles(fitted: Observed, cutoff: float) -> Observed | None:
+    """With sites at the centres of mass or of shape, whichever keep further apart."""
+    bodies, spacing = fitted.particles, fitted.density ** (-1 / 3)
+    assert isinstance(bodies, RigidBodies)
+    options = []
+    for middles in (np.zeros((len(bodies.shapes), 3)), [s.mean(axis=0) for s in bodies.shapes]):
+        more = bodies.with_sites(middles, _SAME_PLACE * spacing)
+        if more.site_counts.size > bodies.site_counts.size:
+            options.append(replace(fitted, particles=more))
+    return max(
+        options, key=lambda each: each.thinned(2e4).closest_approach(cutoff)[-1, -1], default=None
+    )
+
+
+def _walled(guess: Guess) -> Guess:
+    """With walls steeper than any potential, so that no site can drag another through its core."""
+    mixture, slopes = guess.model.mixture, []
+    for basis, part in zip(mixture.pairs, mixture.split(guess.coefficients), strict=True):
+        r = basis.knots[[0, 2]]
+        slopes.append(abs(np.diff(basis.smooth_part(part, r)) / np.diff(r))[0])
+    slope = _WALL_STEEPNESS * max(slopes)
+    pairs = tuple(
+        replace(basis, ramp=max(basis.ramp, slope * basis.core)) for basis in mixture.pairs
+    )
+    return replace(guess, model=replace(guess.model, mixture=replace(mixture, pairs=pairs)))
