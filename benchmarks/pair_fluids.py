@@ -71,9 +71,6 @@ class Fluid:
     def frames(self, count: int, sweeps_apart: int = 10) -> Array:
         return self._run(count, sweeps_apart, 1)[0][..., : self.dim] * self.length
 
-    def entropy(self, sweeps: int, nodes: int = 12, power: int = 4) -> float:
-        return self.integrate(sweeps, nodes, power).entropy
-
     def integrate(self, sweeps: int, nodes: int = 12, power: int = 4) -> Integral:
         """U - F per particle. F is the integral of U over the coupling, which is t^power.
 

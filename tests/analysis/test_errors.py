@@ -55,6 +55,7 @@ def test_the_integration_against_equations_of_state():
     assert again["entropy"] == pytest.approx(truth("gauss_8").in_box, abs=3 * again["noise"])
 
 
+@pytest.mark.long
 def test_the_error_grows_with_the_distance_from_hard_cores():
     keys = ("spheres_30", "lj_critical", "yukawa", "shoulder")
     results = [trajectory_entropy(frames(k)[0], box=frames(k)[1], method="rhnc") for k in keys]
@@ -136,6 +137,15 @@ def test_any_level_is_found(key, level):
     )
 
 
+def test_noise_is_not_taken_for_a_wrong_level():
+    positions, edge = frames("lj_critical")
+    for start in range(0, 90, 9):
+        result = histogram(positions[start : start + 3], edge).entropy(method="rhnc")
+        assert result.excess_entropy == pytest.approx(
+            truth("lj_critical").bulk, abs=3 * result.error
+        )
+
+
 def test_a_soft_core_is_not_continued_as_a_hard_one():
     clean = table("lj_triple", "sq")
     cut = [clean.rows(clean.reduced < end).entropy(method="rhnc") for end in range(20, 34)]
@@ -188,7 +198,8 @@ def test_an_ideal_gas_is_not_refused_for_its_noise(method):
         assert result.excess_entropy == pytest.approx(0, abs=4 * result.error + 0.002)
 
 
-@settings(max_examples=40)
+@pytest.mark.long
+@settings(max_examples=200)
 @given(st.sampled_from(["gr", "sq"]), st.sampled_from([None, "rhnc"]), st.integers(0, 2**32))
 def test_any_table_gives_a_possible_result_or_a_refusal(kind, method, seed):
     rng, clean = np.random.default_rng(seed), table("lj_triple", kind)

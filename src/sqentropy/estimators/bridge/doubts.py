@@ -67,7 +67,7 @@ def doubts(solution: Solution, dim: int) -> Iterator[Caveat]:
 
 
 def directional_bonds(solution: Solution, dim: int) -> Iterator[Caveat]:
-    if shoulder(solution) > _SHOULDER and has_core(solution, dim):
+    if shoulder(solution, dim) > _SHOULDER and has_core(solution, dim):
         yield Caveat(
             "directional_bonds",
             "the first peak of S(q) has a shoulder or is split. That is the mark of directional "

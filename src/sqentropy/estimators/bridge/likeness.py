@@ -23,7 +23,7 @@ _STIFF = 0.3  # S in the hole is below this in any liquid, and above it in a gas
 
 def method_error(solution: Solution, entropy: float, dim: int) -> float:
     """One standard error of the method, on exact data."""
-    bonds = max(shoulder(solution) - _NO_SHOULDER, 0) / (_SILICON_SHOULDER - _NO_SHOULDER)
+    bonds = max(shoulder(solution, dim) - _NO_SHOULDER, 0) / (_SILICON_SHOULDER - _NO_SHOULDER)
     share = _LEAST_ERROR + _ERROR_PER_NAT * distance(solution, dim) + _SILICON_ERROR * bonds
     return abs(entropy) * share
 
@@ -36,13 +36,13 @@ def distance(solution: Solution, dim: int) -> float:
     return float(modes[near] @ (ratio - 1 - np.log(ratio))[near])
 
 
-def shoulder(solution: Solution) -> float:
+def shoulder(solution: Solution, dim: int) -> float:
     """By what share a liquid's S exceeds the hard cores' on the far side of their first peak.
 
     Directional bonds set a second length, which puts a shoulder or a second peak there.
     """
     reference = solution.reference
-    if hole(solution)[0] > _STIFF:
+    if dim != 3 or hole(solution)[0] > _STIFF:  # in 2D, that peak varies too much by chance
         return 0.0
     peak = reference.q[reference.s.argmax()]
     return _mean(np.log(solution.s / _own_s(solution)), solution.q / peak, (1.1, 1.4))

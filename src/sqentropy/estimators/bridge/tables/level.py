@@ -4,7 +4,6 @@ Programs divide by N^2 or by N(N - 1), and measurements are less sure still. In 
 error of 1% would move the entropy by 5% or more.
 """
 
-from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -12,12 +11,14 @@ from scipy.optimize import brentq, minimize_scalar
 
 from sqentropy.estimators.bridge.continuation import Continued, continued
 from sqentropy.estimators.bridge.grid import Array
-from sqentropy.estimators.bridge.limits import not_covered
+from sqentropy.estimators.bridge.limits import FIRST_CHECK, not_covered
 from sqentropy.estimators.formulas.level import LONG, level_beyond
+from sqentropy.structure.radial import middles
 
 # What a usual table's level is off by, and a usual liquid's c where such a table ends.
 _LEVEL_SPREAD, _OUTER_SPREAD = 0.01, 0.05
-_FARTHEST = 0.004 * 2.0 ** np.arange(8)  # the logarithms of the levels tried, up to 1.7
+_PERIOD = 1.2  # mean spacings, a little over one oscillation of g
+_LEAST_LEVEL = 0.2
 _PRECISION = 3e-4
 
 
@@ -40,9 +41,13 @@ def level_of(
     def surprise(error: float) -> float:
         return (outer_direct(1 + error) / _OUTER_SPREAD) ** 2 + (error / _LEVEL_SPREAD) ** 2
 
-    level = _root(outer_direct)
-    # An attraction that outreaches the table moves the root by about this, in simulated fluids.
-    error = 0.001 + 0.01 * (1.6 / edges[-1]) ** 5
+    level, error = _tail(edges, fine)
+    low, high = level - 3 * error, level + 3 * error
+    if outer_direct(low) > 0 > outer_direct(high):
+        root = float(brentq(outer_direct, low, high, xtol=_PRECISION))
+        if abs(outer_direct(root)) < _OUTER_SPREAD:  # and not just the last level with a solution
+            # An attraction that outreaches the table moved the root of simulated fluids this far.
+            level, error = root, 0.001 + 0.01 * (1.6 / edges[-1]) ** 5
     if abs(level - 1) < 2 * _LEVEL_SPREAD:
         # A level nearer to 1 is likelier, as far as the table allows it.
         bounds = (-4 * _LEVEL_SPREAD, 4 * _LEVEL_SPREAD)
@@ -51,17 +56,12 @@ def level_of(
     return level, float(error)
 
 
-def _root(outer_direct: Callable[[float], float]) -> float:
-    """c falls as the level rises, since g is divided by it."""
-    inner, sign = 1.0, np.sign(outer_direct(1.0)) or 1
-    for outer in np.exp(sign * _FARTHEST):
-        if sign * outer_direct(outer) <= 0:
-            root = float(brentq(outer_direct, inner, outer, xtol=_PRECISION))
-            if abs(outer_direct(root)) < _OUTER_SPREAD:  # and not the last level with a solution
-                return root
-            break
-        inner = outer
-    raise not_covered(
-        "finds no level at which this g(r) settles. First check the normalisation and the "
-        "density. Or else"
-    )
+def _tail(edges: Array, g: Array) -> tuple[float, float]:
+    """The mean of the last oscillation, and its error, from the size of that oscillation."""
+    r = middles(edges)
+    parts = np.array_split(g[r > r[-1] - _PERIOD], 8)  # wide enough to average noise away
+    level = level_beyond(r[-1] - _PERIOD, r, g)
+    if level < _LEAST_LEVEL:
+        raise not_covered(f"finds g(r) near 0 where it should have levelled off. {FIRST_CHECK}")
+    swing = min(float(np.std([part.mean() for part in parts])), level)
+    return level, swing / 4 + 0.002 * level
