@@ -7,7 +7,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
 import yaml
 from pandas.testing import assert_frame_equal
 from workflow.forked import run_snakemake
@@ -18,7 +17,6 @@ CHECKOUT = Path(__file__).resolve().parents[2]
 SNAKEMAKE = [sys.executable, "-m", "snakemake"]
 RESULTS = "results/smoke"
 TIMEOUT = 1500  # seconds, so that a stuck run fails
-ALL_TESTS = "SQENTROPY_ALL_TESTS"
 
 # Every rule of the default target, in the fewest jobs.
 TINY = {
@@ -38,15 +36,9 @@ _PROJECT = (
 )
 
 
-def require(available, reason):
-    """Skip for want of something, unless all tests were asked for."""
-    if not available:
-        (pytest.fail if os.environ.get(ALL_TESTS) else pytest.skip)(reason)
-
-
 def find_uv():
     uv = os.environ.get("UV") or shutil.which("uv") or shutil.which(CHECKOUT / ".uv/bin/uv")
-    require(uv, "uv is not installed")
+    assert uv, "uv is not installed"
     return uv
 
 

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from workflow.runs import environment, require, run
+from workflow.runs import environment, run
 
 PROGRAMS = "slurmctld slurmd sbatch munged ip unshare nsenter"
 EAGER_SNAKEMAKE = [sys.executable, "-P", Path(__file__).with_name("eager_snakemake.py")]
@@ -50,11 +50,11 @@ class Cluster:
 
 def one_node(tmp_path):
     missing = [program for program in PROGRAMS.split() if not shutil.which(program)]
-    require(not missing, f"a one-node Slurm needs {', '.join(missing)}")
-    require(os.geteuid() == 0, "a one-node Slurm needs root")
+    assert not missing, f"a one-node Slurm needs {', '.join(missing)}"
+    assert os.geteuid() == 0, "a one-node Slurm needs root"
     isolate = ["unshare", "--net", "--mount", "--pid", "--mount-proc", "--kill-child"]
     allowed = subprocess.run([*isolate, "true"], capture_output=True).returncode == 0
-    require(allowed, "a one-node Slurm needs its own namespaces")
+    assert allowed, "a one-node Slurm needs its own namespaces"
     (tmp_path / "slurm").mkdir()
     command = [*isolate, "bash", Path(__file__).with_name("slurm_node.sh"), tmp_path / "slurm"]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}

@@ -15,7 +15,6 @@ from workflow.runs import (
     RESULTS,
     Project,
     jobs_in,
-    require,
     rules_of,
     run,
 )
@@ -57,7 +56,7 @@ def pretend_to_install(folder, name, release):
 @pytest.fixture(scope="module")
 def conda(tmp_path_factory):
     """The environments, built by conda for a user who has some of the same packages already."""
-    require(shutil.which("conda"), "conda is not installed")
+    assert shutil.which("conda"), "conda is not installed"
     folder = tmp_path_factory.mktemp("conda")
     home = folder / "home" / "lib" / f"python{PYTHON}" / "site-packages"
     pins = pins_of(CHECKOUT / "envs" / "analyse.yaml")

@@ -8,7 +8,7 @@ import subprocess
 import time
 
 import pytest
-from workflow.runs import RESULTS, TIMEOUT, environment, jobs_in, require, run
+from workflow.runs import RESULTS, TIMEOUT, environment, jobs_in, run
 
 POINT = "partitioned/n10"
 FIRST, SECOND = (f"shards/{POINT}/seed2020_{span}" for span in ("0-9999", "10000-19999"))
@@ -61,7 +61,7 @@ def test_a_full_disk_names_the_file_and_the_next_run_repairs_it(fresh, smoke, tm
     disk.mkdir()
     mount = ["mount", "-t", "tmpfs", "-o", "size=700k", "tmpfs", str(disk)]  # a shard takes 400k
     allowed = shutil.which("unshare") and not subprocess.run([*isolate, *mount]).returncode
-    require(allowed, "mounting a small disk needs a mount namespace")
+    assert allowed, "mounting a small disk needs a mount namespace"
     snakemake = shlex.join(map(str, fresh.command("--directory", disk, *TARGETS, cores=1)))
     script = f"""
         {shlex.join(mount)}

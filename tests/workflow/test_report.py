@@ -8,7 +8,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 import pytest
-from workflow.runs import require, run
+from workflow.runs import run
 
 FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
@@ -27,7 +27,7 @@ def report(smoke, tmp_path_factory):
 def seen(report, tmp_path_factory):
     """What Chromium shows of the report, alone in another folder."""
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    require(chromium, "Chromium is not installed")
+    assert chromium, "Chromium is not installed"
     folder = tmp_path_factory.mktemp("browser")
     probe = Path(__file__).with_name("report_probe.js").read_text()
     page = folder / "report.html"
