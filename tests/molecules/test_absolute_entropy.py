@@ -11,6 +11,7 @@ from ase.build import molecule
 from ase.thermochemistry import IdealGasThermo
 from molecular import batches, from_ase, liquid
 from scipy.constants import R, k
+from scipy.spatial.transform import Rotation
 
 from sqentropy import Frame, InputError, table_entropy, trajectory_entropy
 from sqentropy.analysis.absolute.composition import substance_of_frames
@@ -151,6 +152,27 @@ def test_the_excess_entropy_stays_as_it_was():
     full = trajectory_entropy(iter(ALLOY), q_max=4, temperature=1500)
     assert (full.excess_entropy, full.frames) == (plain.excess_entropy, 4)
     assert plain.absolute_entropy is None
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("options", [{"method": "maxent"}, {"method": "bound", "molecules": True}])
+def test_a_dilute_gas_of_molecules_and_atoms_has_the_entropy_of_its_parts(options, hasty):
+    rng, edge = np.random.default_rng(0), (64 / GAS) ** (1 / 3)
+    symbols, sites = from_ase("N2")
+    numbers, types = np.r_[np.arange(96) // 2, 48:64], symbols * 48 + ["Ar"] * 16
+    frames = []
+    for _ in range(100):
+        positions = rng.uniform(0, edge, (64, 3))[numbers]
+        positions[:96] += np.concatenate(sites @ Rotation.random(48, rng=rng).as_matrix())
+        frames.append(
+            Frame(positions, [edge] * 3, types, molecules=numbers, length_unit="angstrom")
+        )
+    result = trajectory_entropy(frames, temperature=ROOM, effort="quick", **options)
+    expected = 0.75 * by_ase(molecule("N2"), "linear", 2, pascals=0.75 * BAR)
+    expected += 0.25 * by_ase(Atoms("Ar"), "monatomic", 1, pascals=0.25 * BAR)
+    assert ideal_part(result) == pytest.approx(expected, abs=1e-5)
+    assert result.absolute_entropy == pytest.approx(expected, abs=0.05)
+    assert "per molecule" in next(result.in_words())
 
 
 WATER = [replace(f, length_unit="angstrom") for f in liquid([(*from_ase("H2O"), 27)], spacing=3.6)]

@@ -77,12 +77,12 @@ class Result:
     def in_words(self) -> Iterator[str]:
         """The paragraphs that the commands print: what the number is, and what it rests on."""
         value = with_error(self.excess_entropy, self.error)
-        yield f"Excess entropy: {value} nats per particle ({self._claim()})"
+        yield f"Excess entropy: {value} nats per {self._counted_by} ({self._claim()})"
         if self.systematic_error is not None:
             own = f"{self.systematic_error:.2g} for the method on this input"
             noise = "" if self.stderr is None else f", and {self.stderr:.2g} for noise"
             yield f"That is one standard error: {own}{noise}."
-        if self.species:
+        if self.species and len(self.species) > 1:
             shares = (f"{name!a} {share:.1%}" for name, share in self.species.items())
             yield f"It is relative to an ideal mixture of the types {', '.join(shares)}."
         yield from filter(None, self._account())
@@ -105,6 +105,10 @@ class Result:
     def breakdown(self) -> str | None:
         """How the parts of the result show that the method has failed, if they do."""
         return None
+
+    @property
+    def _counted_by(self) -> str:
+        return "particle"
 
     def _claim(self) -> str:
         return "an approximation"

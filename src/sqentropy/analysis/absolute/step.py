@@ -37,7 +37,8 @@ def with_absolute_entropy(opened: Any) -> Callable[[Result], Result]:
         )
         atoms = substance.mean([each.atoms for each in substance.components])
         density = pilot[0].positions.shape[1] / pilot[0].volume / atoms
-        if request.mass is None:
+        # Names such as C1 may hide hydrogens, but those of water leave no doubt.
+        if request.mass is None and not all(map(_is_water, substance.components)):
             notes += filter(None, [masses_of(pilot[0]).caveat])
         if not substance.is_molecular:
             notes += _check_mixing(substance, by_type)
@@ -45,6 +46,10 @@ def with_absolute_entropy(opened: Any) -> Callable[[Result], Result]:
         substance, density = substance_of_table(request.mass, request.length_unit), opened.density
     doubts.refuse_impossible_density(substance, density)
     return lambda result: _finished(result, substance, request.temperature, notes)
+
+
+def _is_water(component: Component) -> bool:
+    return component.atoms == 3 and round(component.mass) == 18
 
 
 def _check_mixing(substance: Substance, by_type: bool) -> Iterator[Caveat]:

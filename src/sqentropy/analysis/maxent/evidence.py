@@ -112,4 +112,4 @@ def _drift(energies: Array, half: float, optimism: float, consequence: str) -> l
         f"the two halves of the frames differ by {drift:.3f} kT per particle, so the run "
         f"is not steady: {consequence}"
     )
-    return [Caveat("drift", text)] * (abs(drift) > 4 * math.sqrt(2) * half + 3 * optimism)
+    return [Caveat("drift", text)] * bool(abs(drift) > 4 * math.sqrt(2) * half + 3 * optimism)

@@ -94,6 +94,10 @@ class ModelResult(Result):
             columns[f"potential_{pair}" if pair else "potential"] = potential, "kT"
         write_curves(path, columns, self.to_dict())
 
+    @property
+    def _counted_by(self) -> str:
+        return "molecule" if self.model == "molecules" else "particle"
+
     def _account(self) -> Iterator[str]:
         particles = "rigid molecules" if self.model == "molecules" else "particles"
         yield (

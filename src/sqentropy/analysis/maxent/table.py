@@ -112,7 +112,7 @@ def _fitted(opened: OpenTable) -> tuple[FittedModel, Evidence]:
         f"the table's errors hold the model {held_back:.2f} kT per particle from it: the result is "
         "too high if they are noise, and may be too low if no system has this table",
     )
-    warnings = (*pairs.warnings, *[loose] * (held_back > _HELD_BACK_WARNED))
+    warnings = (*pairs.warnings, *[loose] * bool(held_back > _HELD_BACK_WARNED))
     reading = Reading(energy, float(response.trace()), fit_error=held_back / 2)
     return model, Evidence(reading, math.inf, pairs.structure, warnings)
 
