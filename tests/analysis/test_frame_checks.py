@@ -56,6 +56,17 @@ def test_clean_fluids_raise_no_doubt(dim):
 
 
 @pytest.mark.parametrize("dim", [1, 2, 3])
+def test_neither_sorting_nor_compartments_pass_for_a_seam(dim):
+    frames, box = liquid(dim)
+    ordered = np.take_along_axis(frames, frames[..., :1].argsort(axis=1), axis=1)
+    assert doubts(ordered, box=box) == ""
+    assert doubts(ordered + np.random.default_rng(0).normal(0, 0.01, frames.shape), box=box) == ""
+    side = (100, 12, 6)[dim - 1]
+    corners = np.indices((side,) * dim).reshape(dim, -1).T
+    assert doubts(corners + np.random.default_rng(0).random((64, *corners.shape)), box=side) == ""
+
+
+@pytest.mark.parametrize("dim", [1, 2, 3])
 @pytest.mark.parametrize("scale", [0.1, 0.5, 0.93])
 def test_too_small_a_box(dim, scale):
     frames, box = liquid(dim)

@@ -42,6 +42,7 @@ class _Pairs(NamedTuple):
     """The square of the number of boxes between the two positions as they were given."""
     stretched: NDArray[np.bool_]
     """Whether a larger box would move them apart."""
+    may_be_bonded: NDArray[np.bool_]
 
 
 def check_seams(frames: Sequence[Neighbours], worth: float) -> Caveat | None:
@@ -51,11 +52,7 @@ def check_seams(frames: Sequence[Neighbours], worth: float) -> Caveat | None:
         return None
     pairs = _Pairs(*map(np.concatenate, zip(*map(_pairs_of, frames, count()), strict=True)))
     pairs = _closest_first(pairs)
-    signs = {
-        sign
-        for crosses in (pairs.crosses, pairs.crosses_middle)
-        for sign in _departures(crosses, pairs.exposure, pairs.kinds, worth, _ODDS)
-    }
+    signs = _across(pairs, pairs.crosses, worth) | _across(pairs, pairs.crosses_middle, worth)
     if not signs and _varies_by_frame(pairs, worth):
         signs = {"now more and now less"}
     where = "reach across the boundary"
@@ -68,8 +65,16 @@ def check_seams(frames: Sequence[Neighbours], worth: float) -> Caveat | None:
         f"the box does not fit the positions, so the result may be far off: pairs that {where} "
         f"come close {max(signs)} often than the others do. Look for a rounded {option('box')}, "
         "one box (such as one CRYST1) for a run at constant pressure, frames that a fit has "
-        "turned, or a system that is not periodic",
+        "turned, or a system that is not periodic and uniform",
     )
+
+
+def _across(pairs: _Pairs, crosses: NDArray[np.bool_], worth: float) -> set[str]:
+    signs = set(_departures(crosses, pairs.exposure, pairs.kinds, worth, _ODDS))
+    # Where each particle keeps to a compartment, a seam on a wall is crossed at any r alike.
+    if "more" not in _departures(crosses, np.ones(len(crosses)), pairs.kinds, worth, 1):
+        signs.discard("more")
+    return signs
 
 
 def _varies_by_frame(pairs: _Pairs, worth: float) -> bool:
@@ -81,6 +86,7 @@ def _varies_by_frame(pairs: _Pairs, worth: float) -> bool:
         for values in (pairs.crosses, pairs.exposure)
     )
     share = close_exposure / np.maximum(exposure, 1e-300)
+    share *= close_crossing.sum() / max(crossing @ share, 1e-300)  # leaves what varies
     variance = crossing * share * (1 - share)
     used = variance > _FEWEST_PAIRS / 2
     squares = ((close_crossing - crossing * share)[used] ** 2 / variance[used]).sum()
@@ -90,7 +96,10 @@ def _varies_by_frame(pairs: _Pairs, worth: float) -> bool:
 
 def _between_images(pairs: _Pairs, worth: float) -> set[str]:
     """The same for unwrapped positions, where an error grows with the number of boxes."""
-    even = np.ones(len(pairs.r))
+    free = ~pairs.may_be_bonded
+    if not free.any():
+        return set()
+    pairs, even = _Pairs._make(values[free] for values in pairs), np.ones(free.sum())
     for limit in np.unique([0, *np.quantile(pairs.images, _FAR_IMAGES, method="lower")]):
         # Those that stayed in one image may well be the closer, so only the reverse counts.
         if "more" in _departures(
@@ -109,7 +118,7 @@ def _between_images(pairs: _Pairs, worth: float) -> set[str]:
 
 def _pairs_of(frame: Neighbours, number: int) -> _Pairs:
     batch, periodic = frame.batch, list(frame.batch.periodic)
-    rows, columns = np.nonzero(frame.others > frame.centres[:, None] + _ROWS_APART)
+    rows, columns = np.nonzero(frame.others > frame.centres[:, None])
     if (molecules := batch.sites.molecules) is not None:
         apart = molecules[frame.centres[rows]] != molecules[frame.others[rows, columns]]
         if len(np.unique(molecules)) > _FEWEST_PAIRS:  # fewer are mere groups
@@ -129,6 +138,7 @@ def _pairs_of(frame: Neighbours, number: int) -> _Pairs:
         1 - (1 - np.abs(steps) / spans).prod(axis=1),
         (shifts**2).sum(axis=1),
         np.einsum("ij,ij->i", shifts @ batch.cell, joins @ batch.cell) < 0,
+        np.minimum(second - first, frame.n - second + first) <= _ROWS_APART,
     )
 
 
