@@ -117,6 +117,6 @@ def _solve(
             warnings = (*warnings, _COLLAPSED)
             continue
         if isinstance(guess.model, AngleModel):
-            frames.mended.add("directional")
+            frames.mended |= {"directional_bonds", "network"}
         return outcome
     raise AssertionError("the last guess has pairs alone, which never report a collapse")
