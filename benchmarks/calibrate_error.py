@@ -1,6 +1,7 @@
-"""How often the truth lies within two combined errors of `--method rhnc`, on spoilt tables.
+"""How often the truth lies within two combined errors of the result, on spoilt tables.
 
     python -m benchmarks.calibrate_error [--frames FOLDER] [--only WORD] [--misses]
+                                         [--method rhnc|maxent] [--share S]
 
 The measured tables need SQENTROPY_DATA. The exit status is 1 if under 90% of the results with no
 warning are covered, either where the error was calibrated or where it was not.
@@ -72,21 +73,28 @@ def parser_for_fluids(usage: str, scratch: str) -> argparse.ArgumentParser:
 
 def main(scratch: str) -> int:
     parser = parser_for_fluids(__doc__, scratch)
-    parser.add_argument("--misses", action="store_true", help="list them, and the clean tables")
-    arguments = parser.parse_args()
+    parser.add_argument(
+        "--misses", action="store_true", help="list them, the clean tables, and any share"
+    )
+    parser.add_argument("--method", choices=("rhnc", "maxent"), default="rhnc")
+    parser.add_argument("--share", type=float, default=1, help="of the tables, drawn at random")
+    arguments, draw = parser.parse_args(), np.random.default_rng(0)
     groups, kinds, halves = (defaultdict[str, Counter[str]](Counter) for _ in range(3))
     disturbances = {"none": (lambda table, *_: table, (0,)), **CALIBRATED, **UNSEEN}
     for source, name, table, known in _tables(arguments.frames, arguments.only):
         rng = np.random.default_rng(list(name.encode()))
         for kind, (spoil, sizes) in disturbances.items():
             for size in sizes:
-                found, figures = outcome(spoil(table, size, rng), known)
+                spoilt = spoil(table, size, rng)
+                if draw.random() > arguments.share:
+                    continue
+                found, figures = outcome(spoilt, known, arguments.method)
                 groups[f"{source}, {'unseen' if kind in UNSEEN else 'calibrated'}"][found] += 1
                 kinds[f"{name[-4:]}, {kind}"][found] += 1
                 halves["unseen" if kind in UNSEEN or source == "unseen" else "calibrated"][
                     found
                 ] += 1
-                if arguments.misses and (found == "missed" or not size):
+                if arguments.misses and (found == "missed" or not size or arguments.share < 1):
                     print(f"{name}, {kind} {size}: {found}, {figures}", flush=True)
     _print("function, disturbance", dict(sorted(kinds.items(), key=lambda row: row[0][:4])))
     _print("fluids, disturbances", groups)

@@ -4,7 +4,7 @@ This shares no code with the estimators that it tests. Lengths are in the potent
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +16,7 @@ from sqentropy.core.jit import kernel
 Array = NDArray[np.float64]
 Places = NDArray[np.int32]
 Potential = Callable[[Array], Array]
-"""In units of kT. It is cut off at half the box, or at the `cutoff` given. For a mixture it
-returns shape (types, types, distances)."""
+"""In units of kT. It is cut off at half the box, or at the `cutoff` given."""
 
 _BINS = 1 << 14  # of the squared distance
 _HIGHEST = 1e30  # so high that even the weakest coupling of the integration feels it
@@ -45,7 +44,6 @@ class Fluid:
         cells: int = 4,
         cutoff: float = 0,
         dim: int = 3,
-        shares: Sequence[float] = (1,),
     ) -> None:
         sites = np.indices((2 * cells,) * dim).reshape(dim, -1)
         sites = np.pad(sites[:, sites.sum(axis=0) % 2 == 0], ((0, 3 - dim), (0, 0)))
@@ -54,12 +52,7 @@ class Fluid:
         self.length = (self.n / density) ** (1 / dim)
         reach = cutoff or self.length / 2
         r = reach * np.sqrt((np.arange(_BINS) + 0.5) / _BINS)
-        tables = np.minimum(potential(r), _HIGHEST).reshape(-1, _BINS)
-        self._table = np.pad(tables, ((0, 0), (0, 1))).ravel()
-        places = (np.random.default_rng(seed).permutation(self.n) + 0.5) / self.n
-        self.types = np.searchsorted(np.cumsum(shares), places)
-        pairs = self.types[:, None] * len(shares) + self.types
-        self._starts = (pairs * (_BINS + 1)).astype(np.int32)
+        self._table = np.append(np.minimum(potential(r), _HIGHEST), 0)
         self._scale = np.float32(_BINS * (self.length / reach) ** 2)
         self._rng, self._step = np.random.default_rng(seed), 0.1 / self.length
 
@@ -100,7 +93,7 @@ class Fluid:
 
     def _run(self, count: int, apart: int, coupling: float) -> tuple[Array, Array, float]:
         options = (self._scale, coupling, self._step, self.dim, count, apart, self._rng)
-        return _metropolis(self._columns, self._table, self._starts, *options)
+        return _metropolis(self._columns, self._table, *options)
 
 
 def _mean(series: Array) -> tuple[float, float]:
@@ -118,14 +111,12 @@ def _log_compressibility(fractions: Array, energies: Array) -> float:
 
 
 @kernel
-def _energy(
-    columns: Array, i: int, table: Array, starts: Places, scale: float, bins: Places
-) -> float:
+def _energy(columns: Array, i: int, table: Array, scale: float, bins: Places) -> float:
     x0, y0, z0 = columns[0, i], columns[1, i], columns[2, i]
     for j in range(len(bins)):
         x, y, z = columns[0, j] - x0, columns[1, j] - y0, columns[2, j] - z0
         x, y, z = x - np.rint(x), y - np.rint(y), z - np.rint(z)
-        bins[j] = starts[i, j] + min(np.int32((x * x + y * y + z * z) * scale), np.int32(_BINS))
+        bins[j] = min(np.int32((x * x + y * y + z * z) * scale), np.int32(_BINS))
     bins[i] = _BINS
     even = odd = 0.0
     for j in range(0, len(bins), 2):
@@ -137,7 +128,6 @@ def _energy(
 def _metropolis(
     columns: Array,
     table: Array,
-    starts: Places,
     scale: float,
     coupling: float,
     step: float,
@@ -151,14 +141,14 @@ def _metropolis(
     frames, energies, bins = np.empty((count, n, 3)), np.empty(count), np.empty(n, np.int32)
     energy, accepted = 0.0, 0
     for i in range(n):
-        energy += _energy(columns, i, table, starts, scale, bins) / 2
+        energy += _energy(columns, i, table, scale, bins) / 2
     for frame in range(count):
         for move in range(apart * n):
             i = move % n
-            before, old = _energy(columns, i, table, starts, scale, bins), columns[:, i].copy()
+            before, old = _energy(columns, i, table, scale, bins), columns[:, i].copy()
             for axis in range(dim):
                 columns[axis, i] = (old[axis] + step * (2 * rng.random() - 1)) % 1
-            change = _energy(columns, i, table, starts, scale, bins) - before
+            change = _energy(columns, i, table, scale, bins) - before
             if change <= 0 or rng.random() < np.exp(-coupling * change):
                 energy, accepted = energy + change, accepted + 1
             else:

@@ -212,3 +212,15 @@ def test_any_table_gives_a_possible_result_or_a_refusal(kind, method, seed):
         return
     assert result.excess_entropy <= 0.06
     assert method is None or result.warnings or abs(result.excess_entropy + 3.6) < 3 * result.error
+
+
+@pytest.mark.long
+def test_maxent_allows_for_a_tables_faults_too():
+    known, clean = truth("lj_critical").bulk, table("lj_critical", "sq")
+    for each in (
+        spoilt(clean, "amplitude", -0.015),
+        spoilt(table("lj_critical", "gr"), "level", 0.03),
+    ):
+        result = each.entropy(method="maxent", effort="quick")
+        assert result.excess_entropy == pytest.approx(known, abs=2 * result.error)
+        assert 0.015 < result.systematic_error / -known < 0.1

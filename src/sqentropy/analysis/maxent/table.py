@@ -26,6 +26,7 @@ from sqentropy.estimators.maxent.solver import (
     stand_in,
 )
 from sqentropy.estimators.maxent.structure import Shells
+from sqentropy.io.structure_table import StructureTable
 
 # The penalty is this times half the variance of the energy. Less lets the fit chase errors, which
 # the correction then charges for, and more holds it back: the sum is flat from 300 to 1,000.
@@ -73,16 +74,22 @@ def table_bound(source: TableSource, density: float, **options: Any) -> EntropyB
 
 def bound_of_table(opened: OpenTable) -> EntropyBound:
     request = opened.request
-    bound = conclude(*_fitted(opened), named_effort(request.effort), request.progress)
+    bound = conclude(*_fitted(opened, opened.table), named_effort(request.effort), request.progress)
     return replace(bound, **_table_fields(opened))
 
 
 def maxent_of_table(opened: OpenTable) -> MaxentResult:
-    request, (model, evidence) = opened.request, _fitted(opened)
+    request, table, flaws = opened.request, opened.table, opened.flaws
+    level = flaws.solved.level if flaws.solved else 1
+    model, evidence = _fitted(opened, replace(table, y=table.y / level))
     result = estimate(
         model, evidence, evidence.reading, named_effort(request.effort), request.progress
     )
-    return replace(result, **_table_fields(opened))
+    entropy = result.excess_entropy
+    error = math.hypot(
+        result.systematic_error or 0, flaws.error(entropy), flaws.hidden_order(entropy)
+    )
+    return replace(result, systematic_error=error, **_table_fields(opened))
 
 
 def _table_fields(opened: OpenTable) -> dict[str, Any]:
@@ -90,8 +97,8 @@ def _table_fields(opened: OpenTable) -> dict[str, Any]:
     return {"density": opened.density, "q_max": float(table.x[-1]) if table.kind == "sq" else None}
 
 
-def _fitted(opened: OpenTable) -> tuple[FittedModel, Evidence]:
-    table, density, dim, request = opened.table, opened.density, opened.dim, opened.request
+def _fitted(opened: OpenTable, table: StructureTable) -> tuple[FittedModel, Evidence]:
+    density, dim, request = opened.density, opened.dim, opened.request
     effort, rng = named_effort(request.effort), generator(request.seed)
     n, cell, reach = stand_in(density, dim)
     pairs = table_pairs(table, density, dim, reach)

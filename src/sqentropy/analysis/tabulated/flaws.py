@@ -15,7 +15,7 @@ from sqentropy.core.errors import InputError
 from sqentropy.core.wording import Caveat
 from sqentropy.estimators.bridge.choice import DIMENSIONS
 from sqentropy.estimators.bridge.doubts import directional_bonds, has_core
-from sqentropy.estimators.bridge.likeness import hole
+from sqentropy.estimators.bridge.likeness import hidden_share, hole
 from sqentropy.estimators.bridge.solution import REACH
 from sqentropy.estimators.bridge.tables.of_g import is_histogram, solve_from_g
 from sqentropy.estimators.bridge.tables.of_s import solve_from_s
@@ -63,9 +63,13 @@ class Flaws:
 
     def error(self, entropy: float) -> float:
         """One standard error, for a method that would be exact on an exact table."""
-        return math.hypot(*self.parts(entropy).values())
+        return math.hypot(*self._parts(entropy).values())
 
-    def parts(self, entropy: float) -> dict[str, float]:
+    def hidden_order(self, entropy: float) -> float:
+        """The error of taking the pairs for all there is."""
+        return abs(entropy) * hidden_share(self.solved.solution, self._dim) if self.solved else 0.0
+
+    def _parts(self, entropy: float) -> dict[str, float]:
         table, rows, size = self._table, self._rows, abs(entropy)
         unseen = _UNSEEN_IN_G if table.kind == "gr" and not is_histogram(table.x) else _UNSEEN
         core = min(self._core.fault, _MOST_AMPLITUDE)

@@ -23,9 +23,14 @@ _STIFF = 0.3  # S in the hole is below this in any liquid, and above it in a gas
 
 def method_error(solution: Solution, entropy: float, dim: int) -> float:
     """One standard error of the method, on exact data."""
-    bonds = max(shoulder(solution, dim) - _NO_SHOULDER, 0) / (_SILICON_SHOULDER - _NO_SHOULDER)
-    share = _LEAST_ERROR + _ERROR_PER_NAT * distance(solution, dim) + _SILICON_ERROR * bonds
+    share = _LEAST_ERROR + _ERROR_PER_NAT * distance(solution, dim) + hidden_share(solution, dim)
     return abs(entropy) * share
+
+
+def hidden_share(solution: Solution, dim: int) -> float:
+    """The share of the entropy that may lie in bond angles, which no pair structure shows."""
+    excess = max(shoulder(solution, dim) - _NO_SHOULDER, 0)
+    return _SILICON_ERROR * excess / (_SILICON_SHOULDER - _NO_SHOULDER)
 
 
 def distance(solution: Solution, dim: int) -> float:
