@@ -4,6 +4,7 @@ import inspect
 import json
 import pickle
 import sys
+from pathlib import Path
 from types import ModuleType
 
 import numpy as np
@@ -114,6 +115,18 @@ def test_a_sheet_runs_the_bound(tmp_path):
 
 
 @pytest.mark.long
+def test_a_sheet_runs_maxent_with_its_options(tmp_path):
+    liquid = Path(__file__).parents[2] / "examples/liquid.dump"
+    options = {"method": "maxent", "effort": "quick", "seed": 2, "angles": "no", "frames": "::2"}
+    options |= {"temperature": 120, "mass": 39.9, "length_unit": "nm"}
+    cells = ",".join(map(str, options.values()))
+    found = run_sheet(f"file,control,{','.join(options)}\n{liquid},1,{cells}\n", tmp_path).iloc[0]
+    expected = trajectory_entropy(liquid, **options)
+    for name in ("excess_entropy", "systematic_error", "absolute_entropy", "upper_bound", "model"):
+        assert found[name] == getattr(expected, name) is not None
+
+
+@pytest.mark.long
 def test_a_sheet_runs_every_method_as_python_does(tmp_path):
     rows = "".join(f"rods.npy,1,{name},20,,,\n" for name in IN_ONE_DIMENSION)
     header = "file,control,method,box,density,dim,seed\n"
@@ -142,6 +155,10 @@ def test_a_sheet_runs_every_method_as_python_does(tmp_path):
         ("density,kind,q_max", "1,gr,5", "column q_max"),
         ("density,q_max,r_max", "1,5,5", "column r_max"),
         ("density,q_min,q_max", "1,5,4", "column q_min"),
+        ("method,angles", "rhnc,yes", "column angles: .* use `method: maxent`"),
+        ("method,angles", "maxent,some", "column angles"),
+        ("method,density,angles", "maxent,1,yes", "column angles: .* is for a trajectory"),
+        ("method,molecules,centres", "bound,yes,yes", "column molecules"),
         ("mass", "40", "column mass: `mass` needs `temperature`"),
         ("temperature,mass", "300,heavy", "column mass"),
         ("temperature,centres", "300,yes", "column temperature: .* orientations"),

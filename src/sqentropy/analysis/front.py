@@ -52,8 +52,8 @@ def trajectory_entropy(source: Any, **options: Any) -> Any:
         **options
 
     Returns:
-        A `Result`: a `BridgeResult` for "rhnc", an `EntropyBound` for "bound", and an
-        `EntropyResult` for the closed formulas. Read its `warnings`, which are not printed.
+        A `Result`: a `MaxentResult` for "maxent", a `BridgeResult` for "rhnc", an `EntropyBound`
+        for "bound", and otherwise an `EntropyResult`. Read its `warnings`, which are not printed.
 
     Raises:
         InputError: The frames cannot be read, or the method cannot take them or these options.

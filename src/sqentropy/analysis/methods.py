@@ -83,7 +83,7 @@ METHODS = {
             "gr": _MAXENT_TABLE,
         },
         needs=("whole frames",),
-        options=("by_type", "angles", "effort", "seed"),
+        options=("by_type", "molecules", "angles", "effort", "seed"),
         finds_types=True,
         finds_molecules=True,
         mends=_RESTRAINING,

@@ -113,7 +113,7 @@ def _centres_are_not_the_whole() -> str:
     )
 
 
-_WHICH = "maxent gives the true entropy of any liquid, and rhnc at once that of a simple one"
+_WHICH = "for the true entropy, maxent suits any liquid, and rhnc a simple one, at once"
 
 # fmt: off
 OPTIONS = [

@@ -172,8 +172,9 @@ class EntropyResult(Result):
         yield from super()._account()
         yield from (self._data(), self._reach())
         has_pairs = self.frames is not None or self.r_max is not None
-        if (self.dim == 3 or (self.dim == 2 and has_pairs)) and not self.species:
-            yield f"For a simple liquid of one species, {method('rhnc')} estimates the true value."
+        simple = (self.dim == 3 or (self.dim == 2 and has_pairs)) and not self.species
+        quicker = f" For a simple liquid of one species, {method('rhnc')} does so at once."
+        yield f"To estimate the true value, use {method('maxent')}.{quicker * simple}"
 
     def _data(self) -> str:
         if self.frames is None:

@@ -28,6 +28,8 @@ _COLUMNS = {
     "effective_frames": ("double", None),
     "dim": ("int64", None),
     "frames": ("int64", None),
+    "model": ("string", None),
+    "upper_bound": ("double", _ENTROPY),
     "green": ("double", _ENTROPY),
     "ring": ("double", _ENTROPY),
     "bridge": ("double", _ENTROPY),
