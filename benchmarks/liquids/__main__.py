@@ -30,7 +30,8 @@ def _list(arguments: argparse.Namespace) -> int:
     _heading("name", "liquid", "N", "true h")
     for name in arguments.names:
         liquid = LIQUIDS[name]
-        _row(name, liquid.description, liquid.model.n, f"{liquid.entropy:.3f} ± {liquid.error:.3f}")
+        truth = "" if math.isnan(liquid.entropy) else f"{liquid.entropy:.3f} ± {liquid.error:.3f}"
+        _row(name, liquid.description, liquid.model.n, truth)
     return 0
 
 

@@ -31,11 +31,12 @@ class Liquid:
 
     @property
     def entropy(self) -> float:
-        return _RECORDED[self.name]["entropy"]
+        """It is NaN for a liquid that serves only for its frames."""
+        return _RECORDED.get(self.name, {}).get("entropy", np.nan)
 
     @property
     def error(self) -> float:
-        return _RECORDED[self.name]["error"]
+        return _RECORDED.get(self.name, {}).get("error", np.nan)
 
 
 def _spheres(name: str, sizes: tuple[float, ...], packing: float, n: int = 256) -> Liquid:
