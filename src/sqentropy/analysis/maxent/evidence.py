@@ -16,8 +16,8 @@ from sqentropy.estimators.maxent.reweighting import Array
 _FEW_FRAMES = 10
 # About this share of a liquid's variance of energy is not vibration, and waits for diffusion.
 _SLOW_SHARE = 0.3
-# Entropy lost for each nat of pseudolikelihood, as found in networks that were modelled by pairs.
-_ENTROPY_PER_SCORE = 3.0
+# Entropy lost for each nat of pseudolikelihood, as found for silicon when modelled by pairs.
+_ENTROPY_PER_SCORE = 5.0
 
 
 def held_out_reading(fit: FrameFit, n: int) -> Reading:

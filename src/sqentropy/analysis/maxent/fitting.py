@@ -8,7 +8,7 @@ import numpy as np
 from sqentropy.analysis.maxent.setting import Setting
 from sqentropy.core.errors import InputError
 from sqentropy.core.wording import option
-from sqentropy.estimators.maxent.angles.choice import with_angles
+from sqentropy.estimators.maxent.angles.choice import with_angles, without_angles
 from sqentropy.estimators.maxent.effort import Effort
 from sqentropy.estimators.maxent.fit import Target
 from sqentropy.estimators.maxent.guess import Guess, pair_guess
@@ -38,9 +38,12 @@ class FrameFit:
 
 
 def guesses(
-    data: Observed, cutoff: float, angles: str, rng: np.random.Generator
+    data: Observed, cutoff: float, angles: str, assess: bool, rng: np.random.Generator
 ) -> Iterator[Guess]:
-    """The best model first, and then ones that are ever less apt to collapse."""
+    """The best model first, and then ones that are ever less apt to collapse.
+
+    With `assess`, even a model that may have no angles says what they would gain.
+    """
     types, rigid = len(data.particles.shares), isinstance(data.particles, RigidBodies)
     limits = {
         "takes atoms, and these frames hold molecules": rigid,
@@ -57,7 +60,7 @@ def guesses(
     if not cause and angles != "no":
         for freedom in _FREEDOMS:
             yield with_angles(pairs, data, angles == "yes", rng, freedom)
-    yield pairs
+    yield without_angles(pairs, data, rng) if assess and not cause else pairs
 
 
 def fit_frames(

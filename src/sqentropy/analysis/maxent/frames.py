@@ -100,7 +100,7 @@ def _solve(
         shell_structure(compared.centres, cell),
         (*sample.warnings, *setting.warnings),
     )
-    for guess in guesses(data, setting.cutoff, angles, rng):
+    for guess in guesses(data, setting.cutoff, angles, request.method == "maxent", rng):
         try:
             fit = fit_frames(guess, data, setting, rng, effort, request.progress)
             evidence = Evidence(

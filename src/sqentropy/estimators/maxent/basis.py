@@ -103,6 +103,12 @@ class PairBasis:
     def cutoff(self) -> float:
         return float(self.knots[-1])
 
+    @property
+    def peaks(self) -> Array:
+        """About where each function is greatest."""
+        knots = np.pad(self.knots, self.degree - 1, mode="edge")
+        return np.convolve(knots, np.ones(self.degree) / self.degree, "valid")[: len(self)]
+
     @cached_property
     def edges(self) -> Array:
         """The lower edge of each bin. The last bin is all that lies beyond the cutoff."""
@@ -186,16 +192,14 @@ class PairBasis:
 
 
 class SplineBasis(PairBasis):
-    """Cubic splines in place of the hats, for the sites of molecules.
+    """Cubic splines in place of the hats, which follow a steep well better where knots are few.
 
-    Potentials between charged sites reach hundreds of kT and nearly cancel. So they need smooth
-    functions and fine bins. Both u and its slope vanish at the cutoff.
+    Both u and its slope vanish at the cutoff.
     """
 
     degree = 3
     most_knots = 24
     thinning = 1 / 4
-    bins_per_spacing = 2048
     even_zone = 0.5
     kink = 5.0
 
@@ -206,3 +210,9 @@ class SplineBasis(PairBasis):
     def drawn_at(self) -> Array:
         places = np.arange(len(self.knots))
         return np.interp(np.linspace(0, places[-1], 8 * places[-1] + 1), places, self.knots)
+
+
+class SiteBasis(SplineBasis):
+    """For the sites of molecules, whose potentials reach hundreds of kT and nearly cancel."""
+
+    bins_per_spacing = 2048

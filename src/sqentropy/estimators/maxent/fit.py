@@ -27,6 +27,7 @@ _RARE_VISITS = 20
 _MOST_SETTLED_ROUNDS = 5
 # A model is slow if its samples are this much noisier than independent ones.
 _SLOW = 4.0
+_LONG_ROUND = 4  # the longest rounds count as so many more
 # A step is taken back if it raises the whole system's bound by more nats than this.
 _SETBACK = 3.0
 # Good starts have left 0.01 to 0.1 nats per particle to gain.
@@ -123,6 +124,8 @@ def _descend(
 ) -> tuple[Fit, _Round]:
     """The fit, and the round that it rests on."""
     history, apart = [first], _LEAST_SWEEPS_APART
+    chain = first.walkers[0]
+    longest = max(round(_MOST_SWEEPS_APART / chain.model.slowness(chain.n)), _LEAST_SWEEPS_APART)
     trust, setbacks, settled, spent = _TRUSTED_GAIN, 0, 0, 0
     while True:
         last = history[-1]
@@ -141,9 +144,9 @@ def _descend(
             return Fit(best.coefficients, best.covariance, best.remaining, converged=False), best
         # Rounds grow longer once their noise hides what is left to gain.
         if last.noise > max(tolerance, last.remaining / 4) / 2:
-            apart = min(2 * apart, _MOST_SWEEPS_APART)
+            apart = min(2 * apart, longest)
         trial = sample_round(last.moved_to(last.coefficients + step), apart)
-        spent += max(apart // (2 * _LEAST_SWEEPS_APART), 1)
+        spent += 1 + _LONG_ROUND * apart // longest
         slope_before, slope_after = last.gradient @ step, trial.gradient @ step
         if (slope_before + slope_after) / 2 > _SETBACK:
             setbacks, trust = setbacks + 1, min(trust, last.remaining * _DAMPING**2) / 4
@@ -191,6 +194,9 @@ def _sample_round(walkers: list[Chain], target: Target, samples: int, apart: int
         least = _TRUSTED_SHARE * samples
         tilted = tilt(features - wanted, 0 * wanted, stiffness, pull - support, least)
         step, exact = tilted.multipliers, tilted.converged
+        step += compliance @ supporting_force(
+            0 * step, compliance, chain.coefficients + step, limits
+        )
     return _Round(
         coefficients=chain.coefficients,
         walkers=walkers,

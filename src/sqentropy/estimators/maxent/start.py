@@ -27,7 +27,7 @@ def starting_potential(mixture: Mixture, features: Array, density: float, dim: i
 def first_guess(basis: PairBasis, features: Array, density: float, dim: int) -> Array:
     """The repulsive part of -ln g(r), which is close for liquids and never collapses."""
     g = np.maximum(features / basis.dilute_features(density, dim), _LEAST_G)
-    first_shell = basis.knots[:-1] <= basis.core + density ** (-1 / dim)
+    first_shell = basis.peaks <= basis.core + density ** (-1 / dim)
     # The first knot that comes near the peak, as noise may put the peak itself anywhere.
     rise = int(np.argmax(g >= 0.9 * g[first_shell].max()))
     return np.where(np.arange(len(g)) < rise, np.log(g[rise] / g), 0)
@@ -49,7 +49,7 @@ def bridged_guess(basis: PairBasis, features: Array, density: float, dim: int) -
         return None
     if solution is None or any(doubts(solution, dim)):
         return None
-    r = basis.knots[:-1] / spacing
+    r = basis.peaks / spacing
     least = np.maximum(features / dilute / 4, _LEAST_G)
     potential = (solution.log_cavity(r) - np.log(np.maximum(at_knots, least))) * (r < edges[-1])
     attraction, allowance = basis.stability_limit(density, dim)

@@ -1,5 +1,6 @@
 """Which angular terms a liquid needs, by the pseudolikelihood of frames that were not fitted."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -25,7 +26,8 @@ _BEYOND_PEAK, _LONGEST = 1.5, 1.6
 _LEAST_CORE = 0.45
 _TRIALS = 3000
 # Angles slow the model threefold, so they must gain this much a particle, in nats.
-_WORTHWHILE = 0.015
+_WORTHWHILE = 0.01
+_SIGNIFICANT = 4.0  # standard errors, which are rough, as each angle is in three trials
 _MOST_TRIPLES = 12
 
 
@@ -35,26 +37,25 @@ def with_angles(
     """The guess with the terms that help. With `always`, it takes at least the best of them."""
     guess, terms = pairs, AngleTerms(*_bond_lengths(pairs, data), (), freedom)
     for _ in range(2):  # the first terms change what the others can add
-        ranked = _ranked(guess, terms, data, rng)
-        to_come = np.cumsum([gain for _, gain in ranked[::-1]])[::-1]
-        wanted = (
-            int(np.sum(to_come > _WORTHWHILE / 2)) if ranked and to_come[0] > _WORTHWHILE else 0
-        )
+        ranked, noise = _ranked(guess, terms, data, rng)
+        to_come = np.cumsum([0, *(gain for _, gain in ranked[::-1])])[::-1]
+        least = max(_WORTHWHILE, _SIGNIFICANT * noise)
+        wanted = int(np.argmax(to_come < least / 2)) if to_come[0] > least else 0
         wanted = min(max(wanted, always and guess is pairs), _MOST_TRIPLES - len(terms.triples))
         if wanted:
             terms = replace(terms, triples=terms.triples + tuple(t for t, _ in ranked[:wanted]))
-            model = AngleModel(pairs.model.particles, pairs.model.mixture, terms)
+            model = AngleModel(guess.model.particles, guess.model.mixture, terms)
             guess = regressed(model, data.halves()[0], pairs.seen, rng, guess.coefficients)
-        guess = replace(guess, left_out=sum(gain for _, gain in ranked[wanted:]))
-        if not wanted or wanted == len(ranked):
+        guess = replace(guess, left_out=float(to_come[wanted]) - noise)
+        if wanted in (0, len(ranked)):
             break
     return guess
 
 
 def without_angles(pairs: Guess, data: Observed, rng: np.random.Generator) -> Guess:
     """The same guess, with what it leaves out."""
-    ranked = _ranked(pairs, AngleTerms(*_bond_lengths(pairs, data), ()), data, rng)
-    return replace(pairs, left_out=sum(gain for _, gain in ranked))
+    ranked, noise = _ranked(pairs, AngleTerms(*_bond_lengths(pairs, data), ()), data, rng)
+    return replace(pairs, left_out=sum(gain for _, gain in ranked) - noise)
 
 
 def _bond_lengths(pairs: Guess, data: Observed) -> tuple[Array, Array]:
@@ -72,8 +73,8 @@ def _bond_lengths(pairs: Guess, data: Observed) -> tuple[Array, Array]:
 
 def _ranked(
     guess: Guess, terms: AngleTerms, data: Observed, rng: np.random.Generator
-) -> list[tuple[Triple, float]]:
-    """The unused triples, best first, with what each would add to those before it.
+) -> tuple[list[tuple[Triple, float]], float]:
+    """The unused triples, best first, with what each adds to those before, and the sum's noise.
 
     A Newton step from one half of the frames is scored by the gradient of the other half, so that
     noise gains nothing on average.
@@ -85,7 +86,7 @@ def _ranked(
     halves = [draw_trials(model, half.states, half.cells, _TRIALS, rng) for half in data.halves()]
     trials = min(guess.seen, *map(len, halves))
     if not trials:
-        return [(triple, 0.0) for triple in unused]
+        return [(triple, 0.0) for triple in unused], 0.0
     gradients, hessians = zip(*(half.slopes(coefficients) for half in halves), strict=True)
     # The gradients ride along as two more rows, while terms are eliminated.
     table = np.vstack([np.mean(hessians, axis=0) + stiffness_of(model, data, trials), *gradients])
@@ -104,4 +105,4 @@ def _ranked(
         best = max(columns, key=lambda triple: gain(columns[triple]))
         ranked.append((best, gain(columns[best])))
         eliminate(columns.pop(best))
-    return ranked
+    return ranked, math.sqrt(len(model) - len(guess.model)) / (2 * trials)

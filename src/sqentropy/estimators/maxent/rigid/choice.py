@@ -1,11 +1,11 @@
-"""The sites and the walls of a model of rigid molecules."""
+"""The sites of a model of rigid molecules."""
 
 import copy
 from dataclasses import replace
 
 import numpy as np
 
-from sqentropy.estimators.maxent.basis import SplineBasis
+from sqentropy.estimators.maxent.basis import SiteBasis
 from sqentropy.estimators.maxent.guess import Guess, held_out_trials, regressed
 from sqentropy.estimators.maxent.observed import Observed, pair_bases
 from sqentropy.estimators.maxent.rigid.model import RigidModel
@@ -20,7 +20,6 @@ _SPACING_PER_CORE = 1.5
 _SAME_PLACE = 0.004
 # More sites slow the model, so they must gain this much a molecule, in nats.
 _WORTHWHILE = 0.02
-_WALL_STEEPNESS = 2.0
 
 
 def rigid_guess(data: Observed, cutoff: float, rng: np.random.Generator) -> Guess:
@@ -35,7 +34,7 @@ def rigid_guess(data: Observed, cutoff: float, rng: np.random.Generator) -> Gues
             for guess in guesses
         )
         guesses = guesses[1:] if plain - more > _WORTHWHILE else guesses
-    return _walled(guesses[0])
+    return guesses[0]
 
 
 def _site_guess(fitted: Observed, cutoff: float, rng: np.random.Generator) -> Guess:
@@ -45,9 +44,7 @@ def _site_guess(fitted: Observed, cutoff: float, rng: np.random.Generator) -> Gu
         np.linalg.norm(shape, axis=1).max() for shape in fitted.particles.shapes
     )
     spacing = min(spacing, _SPACING_PER_CORE * size)
-    mixture, seen = pair_bases(
-        fitted, SplineBasis, cores, min(cutoff, REACH * spacing), spacing**-3
-    )
+    mixture, seen = pair_bases(fitted, SiteBasis, cores, min(cutoff, REACH * spacing), spacing**-3)
     return regressed(RigidModel(fitted.particles, mixture), fitted, seen, rng)
 
 
@@ -63,16 +60,3 @@ def _with_middles(fitted: Observed, cutoff: float) -> Observed | None:
     return max(
         options, key=lambda each: each.thinned(2e4).closest_approach(cutoff)[-1, -1], default=None
     )
-
-
-def _walled(guess: Guess) -> Guess:
-    """With walls steeper than any potential, so that no site can drag another through its core."""
-    mixture, slopes = guess.model.mixture, []
-    for basis, part in zip(mixture.pairs, mixture.split(guess.coefficients), strict=True):
-        r = basis.knots[[0, 2]]
-        slopes.append(abs(np.diff(basis.smooth_part(part, r)) / np.diff(r))[0])
-    slope = _WALL_STEEPNESS * max(slopes)
-    pairs = tuple(
-        replace(basis, ramp=max(basis.ramp, slope * basis.core)) for basis in mixture.pairs
-    )
-    return replace(guess, model=replace(guess.model, mixture=replace(mixture, pairs=pairs)))
