@@ -85,10 +85,7 @@ def maxent_of_table(opened: OpenTable) -> MaxentResult:
     result = estimate(
         model, evidence, evidence.reading, named_effort(request.effort), request.progress
     )
-    entropy = result.excess_entropy
-    error = math.hypot(
-        result.systematic_error or 0, flaws.error(entropy), flaws.hidden_order(entropy)
-    )
+    error = math.hypot(result.systematic_error or 0, flaws.model_error(result.excess_entropy))
     return replace(result, systematic_error=error, **_table_fields(opened))
 
 

@@ -39,6 +39,9 @@ _PER_HOLE = (8.0, 6.5)
 _FREEZING_HOLE = 0.04  # a reference with a deeper hole is itself a sign of too high a density
 _DENSE_HOLE = 0.1  # in a shallower hole than this, forces count for more than a wrong density
 _WARNED_SHARE = 0.1
+# On a sound table the two methods agree. Where they do not, the fit has smoothed the rows or been
+# held back, and is mostly the one that is off. Beyond the second share, the bridge has failed.
+_OF_DISAGREEMENT, _MOST_APART = 0.7, 0.2
 _NOISE_SHARE = 0.02
 
 
@@ -65,9 +68,14 @@ class Flaws:
         """One standard error, for a method that would be exact on an exact table."""
         return math.hypot(*self._parts(entropy).values())
 
-    def hidden_order(self, entropy: float) -> float:
-        """The error of taking the pairs for all there is."""
-        return abs(entropy) * hidden_share(self.solved.solution, self._dim) if self.solved else 0.0
+    def model_error(self, entropy: float) -> float:
+        """`error` for a fitted model, which reads the rows in its own way, and only as pairs."""
+        if not self.solved:
+            return self.error(entropy)
+        solution, size = self.solved.solution, abs(entropy)
+        apart = min(abs(entropy - solution.entropy(self._dim)), _MOST_APART * size)
+        hidden = size * hidden_share(solution, self._dim)
+        return math.hypot(self.error(entropy), _OF_DISAGREEMENT * apart, hidden)
 
     def _parts(self, entropy: float) -> dict[str, float]:
         table, rows, size = self._table, self._rows, abs(entropy)

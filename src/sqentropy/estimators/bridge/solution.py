@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sqentropy.core.boxes import ball_volume
 from sqentropy.estimators.bridge.choice import best_reference
 from sqentropy.estimators.bridge.continuation import Continued, continued
 from sqentropy.estimators.bridge.grid import Array, RadialGrid
@@ -39,6 +40,11 @@ class Solution:
     @property
     def bridge_function(self) -> Array:
         return np.interp(self.r, self.reference.r, self.reference.bridge, right=0)
+
+    def entropy(self, dim: int) -> float:
+        """With Green's term taken from `g` as it stands."""
+        green = -np.diff(ball_volume(self.edges, dim)) @ green_term(self.g) / 2
+        return float(green + self.far_green + self.ring + self.bridge)
 
     def log_cavity(self, r: Array) -> Array:
         """h - c + B0. The potential is this less ln g."""
