@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from sqentropy import Frame, InputError
 from sqentropy.analysis.molecules.finding import find_molecules
+from sqentropy.core.frames import Sites
 
 WATER = from_ase("H2O")
 TETRAHEDRON = np.array([[0, 0, 0], [1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]]) / 3**0.5
@@ -122,6 +123,24 @@ def test_virtual_sites_do_not_matter(numbered):
     for found in (four, plain):
         assert found.bodies[0].site_types == ("H", "H", "O")
         assert found.bodies[0].symmetry_number == 2
+
+
+@pytest.mark.parametrize(("aligned", "symmetry"), [(0, 2), (0.7, 1)])
+@pytest.mark.parametrize("named", [False, True])
+def test_the_ends_of_a_polar_dumbbell_differ_though_their_masses_do_not(aligned, symmetry, named):
+    rng, points = np.random.default_rng(0), 3.0 * np.indices((6, 6, 6)).reshape(3, -1).T
+    labels = {"molecules": np.arange(432) // 2, "masses": np.full(432, 14.007)}
+    if named:  # as from a dump with a column of elements
+        labels["sites"] = Sites(type_numbers=np.tile([1, 2], 216))
+    frames = []
+    for _ in range(8):
+        axes = Rotation.random(216, rng=rng).apply([0, 0, 0.55])
+        axes[rng.random(216) < aligned] = 0, 0, 0.55  # head to tail
+        atoms = np.stack([points + axes, points - axes], axis=1) + rng.normal(0, 0.2, (216, 1, 3))
+        types = ["N"] * 432 if named else np.tile([1, 2], 216)
+        frames.append(Frame(atoms.reshape(-1, 3), [18] * 3, types, **labels))
+    (body,) = found_in(frames).bodies
+    assert (body.symmetry_number, len(set(body.site_types))) == (symmetry, 3 - symmetry)
 
 
 def test_a_type_for_every_atom_does_not_hide_the_symmetry():

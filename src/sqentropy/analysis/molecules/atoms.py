@@ -1,5 +1,6 @@
 """What tells the atoms of a frame apart."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +28,8 @@ class Atoms:
     """The element, or else the type."""
     labels: Text
     """Alike for atoms that may be equivalent. Isotopes differ."""
+    tags: Text
+    """All that the source says to tell atoms apart."""
     molecule_names: Text
     masses: Array | None
     has_mass: NDArray[np.bool_]
@@ -34,7 +37,8 @@ class Atoms:
     """Whether it is a part of a rigid body whose mass a central particle holds."""
 
 
-def atoms_of(frame: Batch) -> Atoms:
+def atoms_of(frame: Batch, unlike: Mapping[str, int] | None = None) -> Atoms:
+    """`unlike` numbers the tags whose atoms are not equivalent to others of their element."""
     sites, blank = frame.sites, np.full(frame.positions.shape[1], "")
     names = blank if frame.types is None else as_text(frame.types)
     masses, elements = masses_of(frame), elements_of(frame)
@@ -49,12 +53,18 @@ def atoms_of(frame: Batch) -> Atoms:
     symbols = np.where(elements != "", elements, np.where(stems != "", stems, names))
     symbols = np.where(symbols != "", symbols, "site")
     kinds, places = combinations(symbols, weights)
+    labels = np.array([f"{symbol} {weight:.4g}" for symbol, weight in kinds])[places]
+    residues = blank if sites.molecule_names is None else as_text(sites.molecule_names)
+    tags = residues + " " + (names if sites.type_numbers is None else as_text(sites.type_numbers))
+    for tag, number in (unlike or {}).items():
+        labels = np.where(tags == tag, labels + f" {number}", labels)
     return Atoms(
         names,
         elements,
         symbols,
-        np.array([f"{symbol} {weight:.4g}" for symbol, weight in kinds])[places],
-        blank if sites.molecule_names is None else as_text(sites.molecule_names),
+        labels,
+        tags,
+        residues,
         None if masses.values is None else weights * has_mass,
         has_mass,
         carried,

@@ -1,6 +1,6 @@
 """Whether frames are made of molecules, and of which."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, islice
 
 import numpy as np
@@ -18,6 +18,7 @@ from sqentropy.analysis.molecules.families import (
 )
 from sqentropy.analysis.molecules.kinds import Kind, describe, kinds_of, may_be_conformers, name_of
 from sqentropy.analysis.molecules.poses import Molecules, some_frames
+from sqentropy.analysis.molecules.surroundings import unlike_atoms
 from sqentropy.core.errors import InputError
 from sqentropy.core.frames import Batch
 from sqentropy.core.wording import Caveat, option
@@ -31,11 +32,21 @@ _MOST_SEARCHED = 6  # frames in which bonds are looked for
 def find_molecules(batches: Iterable[Batch]) -> Molecules | None:
     """The molecules in the first frames, or None for an atomic liquid, a salt or a network."""
     frames = _first_frames(batches)
+    if (found := _molecules(frames, {})) is None:
+        return None
+    alike = [frame for frame in frames if same_atoms(frame, frames[-1])]
+    layout = found.arrange(frames[-1])
+    if layout and (unlike := unlike_atoms(found.bodies, layout, alike)):
+        return _molecules(frames, unlike)
+    return found
+
+
+def _molecules(frames: list[Batch], unlike: Mapping[str, int]) -> Molecules | None:
     contacts, groups = None, stated_groups(frames[0])
     if groups is not None:
-        families = families_of(atoms_of(frames[0]), groups, named=True)
+        families = families_of(atoms_of(frames[0], unlike), groups, named=True)
     elif contacts := _contacts(frames):
-        frames, families = _by_distance(frames, contacts)
+        frames, families = _by_distance(frames, contacts, unlike)
     else:
         return None
     if all(len(labels) == 1 for _, labels in families):
@@ -54,7 +65,7 @@ def find_molecules(batches: Iterable[Batch]) -> Molecules | None:
     bodies = describe(kinds, families, atoms)
     _check_kinds([body.name for body in bodies])
     notes = _conformers(kinds, [body.name for body in bodies])
-    return Molecules(bodies, kinds, contacts, list(notes), frames)
+    return Molecules(bodies, kinds, contacts, list(notes), frames, unlike)
 
 
 def _first_frames(batches: Iterable[Batch]) -> list[Batch]:
@@ -79,11 +90,13 @@ def _contacts(frames: list[Batch]) -> Contacts | None:
     return find_contacts(_spread(frames), [a.elements for a in atoms], possible_units(frames[0]))
 
 
-def _by_distance(frames: list[Batch], contacts: Contacts) -> tuple[list[Batch], dict[Key, Family]]:
+def _by_distance(
+    frames: list[Batch], contacts: Contacts, unlike: Mapping[str, int]
+) -> tuple[list[Batch], dict[Key, Family]]:
     """The frames, led by one with the simplest and commonest composition, and its molecules."""
     found = []
     for frame in _spread(frames):
-        atoms = atoms_of(frame)
+        atoms = atoms_of(frame, unlike)
         found.append(families_of(atoms, contacts.groups(frame, atoms.elements), named=False))
     counts = [census(families) for families in found]
     best = min(range(len(found)), key=lambda i: (-counts.count(counts[i]), len(counts[i])))

@@ -1,6 +1,6 @@
 """The place and the orientation of every molecule in every frame."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -35,10 +35,12 @@ class Molecules:
         contacts: Contacts | None,
         notes: Sequence[Caveat],
         first_frames: Sequence[Batch],
+        unlike: Mapping[str, int],
     ) -> None:
         self.bodies = bodies
         self.counts = tuple(len(kind.members) for kind in kinds)
         self._kinds, self._contacts, self._notes = kinds, contacts, notes
+        self._unlike = unlike
         self._source: Batch | None = None
         self._layout: list[Indices] = []
         """For each kind, the atom at each site of each molecule."""
@@ -86,7 +88,7 @@ class Molecules:
         centres, fits, strain = self._fit(batch)
         used, is_sound = len(strain), strain < _BROKEN
         for frame in np.flatnonzero(strain > 1).tolist() if self._contacts else ():
-            layout = self._arrange(some_frames(batch, frame, frame + 1))
+            layout = self.arrange(some_frames(batch, frame, frame + 1))
             if layout is None:
                 is_sound[frame] = False
             elif _partners(layout) != _partners(self._layout):
@@ -113,7 +115,7 @@ class Molecules:
         return np.concatenate(centres, axis=1), fits, strain
 
     def _adopt(self, frame: Batch) -> bool:
-        layout = self._arrange(frame)
+        layout = self.arrange(frame)
         if layout is not None:
             self._layout, self._source = layout, frame
         elif not self._contacts:
@@ -123,9 +125,9 @@ class Molecules:
             )
         return layout is not None
 
-    def _arrange(self, frame: Batch) -> list[Indices] | None:
+    def arrange(self, frame: Batch) -> list[Indices] | None:
         """Which atom is which site in one frame, or None if it holds other molecules."""
-        atoms = atoms_of(frame)
+        atoms = atoms_of(frame, self._unlike)
         contacts = self._contacts
         groups = contacts.groups(frame, atoms.elements) if contacts else stated_groups(frame)
         families = {} if groups is None else families_of(atoms, groups, named=not contacts)
