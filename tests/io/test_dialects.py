@@ -235,6 +235,20 @@ def test_many_blocks_take_memory_in_proportion(file, running):
     assert peak < 20e6  # one number for each pair of blocks would take 36 MB
 
 
+@pytest.mark.parametrize("count", [3, 4, 5, 8])
+@pytest.mark.parametrize("kind", ["running", "independent", "unsettled"])
+def test_a_few_running_averages_are_told_from_independent_blocks(file, count, kind):
+    rng, r = np.random.default_rng(count), np.arange(1, 101) / 20
+    for _ in range(10):
+        curves = 1 + 0.02 * rng.normal(size=(count, 100)) / r
+        curves[0] += 0.5 * np.cos(5 * r) * (kind == "unsettled")
+        means = np.cumsum(curves, axis=0) / np.arange(1, count + 1)[:, None]
+        blocks = (np.column_stack([r, g, r]) for g in (means if kind == "running" else curves))
+        path = file("".join(f"{k} 100\n" + rows(b, "{i} {} {} {}") for k, b in enumerate(blocks)))
+        expected = curves[kind == "unsettled" :].mean(axis=0)
+        np.testing.assert_allclose(read_structure_table(path).y, expected)
+
+
 def test_a_want_of_memory_is_not_called_damage(monkeypatch):
     def fail(*_):
         raise ValueError("cannot read") from MemoryError()

@@ -17,6 +17,7 @@ from sqentropy.io.text import open_text, quoted
 
 _OPENING = re.compile(r"\s*(\d+)\s+([1-9]\d*)\s*")
 _MOST_COMPARED = 400  # blocks, of which every pair is compared
+_MANY = 12  # blocks, enough for the slope alone to tell
 _ODD = 5  # times the difference between the last two blocks
 
 
@@ -69,19 +70,27 @@ def _combined(
 ) -> tuple[NDArray[np.float64], tuple[str, ...]]:
     curves = blocks[:, :, 2] * blocks[0, :, 0]  # weighted so that their noise is even
     changes = np.linalg.norm(np.diff(curves, axis=0), axis=1)
-    if len(blocks) >= 4 and changes.all():
-        # A running average changes as 1/k at block k.
-        compared = np.unique(np.linspace(0, len(changes) - 1, _MOST_COMPARED).round().astype(int))
-        first, second = (compared[rows] for rows in np.triu_indices(len(compared), 1))
-        slopes = np.log(changes[second] / changes[first]) / np.log((second + 2) / (first + 2))
-        if np.quantile(slopes, 0.7) < -0.5:
-            note = "the blocks look like running averages, so the last was read"
-            return blocks[-1], (Caveat("running_average", note),)
+    if len(blocks) >= 3 and changes.all() and _are_running(np.diff(curves, axis=0), changes):
+        note = "the blocks look like running averages, so the last was read"
+        return blocks[-1], (Caveat("running_average", note),)
     start = 0
     if len(blocks) >= 3 and changes[-1]:
         start = int(np.argmax(np.linalg.norm(curves - curves[-1], axis=1) < _ODD * changes[-1]))
     note = f"the blocks before step {steps[start]} are unlike the last ones, and were left out"
     return blocks[start:].mean(axis=0), (Caveat("blocks_dropped", note),) * bool(start)
+
+
+def _are_running(differences: NDArray[np.float64], changes: NDArray[np.float64]) -> bool:
+    """A running average changes as 1/k at block k. `changes` are the sizes of the differences."""
+    compared = np.unique(np.linspace(0, len(changes) - 1, _MOST_COMPARED).round().astype(int))
+    first, second = (compared[rows] for rows in np.triu_indices(len(compared), 1))
+    slopes = np.log(changes[second] / changes[first]) / np.log((second + 2) / (first + 2))
+    if len(changes) >= _MANY:
+        return bool(np.quantile(slopes, 0.7) < -0.5)
+    # A few blocks give a poor slope. But successive differences of independent blocks have a
+    # cosine of -1/2, and those of running averages one of 0. A steeper fall is equilibration.
+    cosines = (differences[1:] * differences[:-1]).sum(axis=1) / (changes[1:] * changes[:-1])
+    return bool(-3 < np.median(slopes) < -0.4 and cosines[len(cosines) // 2 :].mean() > -0.25)
 
 
 def _names(values: NDArray[np.float64]) -> tuple[str, ...]:
