@@ -145,7 +145,7 @@ def test_reduced_masses_are_not_taken_for_daltons():
 @pytest.mark.parametrize(
     ("length", "wrapped", "bonded"),
     [(0.55, False, False), (0.55, True, False), (0.9, False, False), (1.7, False, False),
-     (1.7, True, True)],
+     (1.7, True, True), (0.85, True, False), (0.9, True, False)],
 )  # fmt: skip
 def test_long_molecules_whose_atoms_go_along_them_twice(length, wrapped, bonded):
     rod = [[x, side, 0] for side in (0, 0.3) for x in np.linspace(0, length * BOX, 20)]
@@ -159,6 +159,24 @@ def test_long_molecules_whose_atoms_go_along_them_twice(length, wrapped, bonded)
     )
     labels = {"molecules": sites.molecules, "masses": sites.masses, "sites": sites}
     assert_centres(Frame(atoms % BOX if wrapped else atoms, [BOX] * 3, **labels), 1e-9)
+
+
+def test_a_molecule_that_may_be_joined_in_two_ways_is_not_silent():
+    rod = [[x, 0, 0] for x in np.random.default_rng(0).permutation(40) * 0.98 * BOX / 39]
+    atoms = (CENTRES[:, None] + rod).reshape(-1, 3) % BOX
+    frames = read_frames(Frame(atoms, [BOX] * 3, molecules=np.arange(40 * N) // 40), centres=True)
+    list(frames)
+    assert [warning.code for warning in frames.warnings] == ["molecule_torn"]
+
+
+@pytest.mark.parametrize("bonded", [False, True])
+def test_the_atoms_that_a_selection_leaves_out_still_join_the_rest(bonded):
+    atoms = built([[x, 0, 0] for x in np.linspace(0, 0.9 * BOX, 10)], [1] * 10) % BOX
+    rows, numbers = np.arange(10 * N), np.arange(10 * N) // 10
+    bonds = np.column_stack([rows, rows + 1])[rows % 10 < 9] if bonded else None
+    types = np.tile(["end", *["middle"] * 8, "end"], N)
+    frame = Frame(atoms, [BOX] * 3, types, molecules=numbers, sites=Sites(bonds=bonds))
+    assert_centres(frame, 1e-9, select="end")
 
 
 @pytest.mark.parametrize("wrapped", [False, True])

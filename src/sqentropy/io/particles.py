@@ -41,17 +41,17 @@ class Selection:
     def apply(self, raw: RawFrames) -> RawFrames:
         if raw.types is not self._source[0] or raw.sites is not self._source[1]:
             self._keep = self._match(raw)
-            self._rows = np.flatnonzero(self._keep)
-            self._labels = raw.take(self._rows)
+            self.rows = np.flatnonzero(self._keep)
+            self._labels = raw.take(self.rows)
             # Only a topology's labels are known to stay as they are from frame to frame.
             self._source = (raw.types, raw.sites if raw.sites is not NO_SITES else None)
-        positions = raw.positions[:, self._rows]
+        positions = raw.positions[:, self.rows]
         return replace(raw, positions=positions, types=self._labels.types, sites=self._labels.sites)
 
     def narrowing(self, whole: RawFrames, kept: Batch, axes: list[int]) -> Narrowing:
         """What the last `apply`, to `whole`, left out. The first frame that loses any decides."""
         if self._narrowing is WHOLE and not self._keep.all():
-            found = left_out(whole.sites.molecules, self._rows)
+            found = left_out(whole.sites.molecules, self.rows)
             if found is None:
                 one_each = _belong_to(whole.positions[0, ~self._keep][:, axes], kept)
                 found = Narrowing(True, part_of_mixture=not one_each, one_site_each=one_each)
@@ -104,13 +104,31 @@ class Centres:
     def __init__(self) -> None:
         self.warnings: dict[str, Caveat] = {}
         self._source: tuple[Any, Any] = (None, None)
+        self._joined_sites: Sites | None = None
+        self._rows = np.zeros(0, np.intp)
+
+    def join_first(self, batch: Batch, whole: Batch, rows: NDArray[np.intp]) -> Batch:
+        """The batch, which is these `rows` of `whole`, joined through the atoms left out."""
+        if (numbers := whole.sites.molecules) is None:
+            return batch
+        if whole.sites is not self._joined_sites or not np.array_equal(rows, self._rows):
+            self._joined_sites, self._rows = whole.sites, rows
+            atoms = np.flatnonzero(np.isin(numbers, numbers[rows]))
+            self._parts = Molecules(whole.sites.take(atoms))
+            self._atoms = atoms
+            self._places = np.argsort(self._parts.order)[np.searchsorted(atoms, rows)]
+        joined = self._parts.whole(replace(whole, positions=whole.positions[:, self._atoms]))
+        self._note(self._parts.caveat)
+        return replace(batch, positions=joined[:, self._places])
 
     def apply(self, batch: Batch) -> Batch:
         if batch.types is not self._source[0] or batch.sites is not self._source[1]:
             self._group(batch)
             self._source = (batch.types, batch.sites)
         molecules = self._molecules
-        weighted = molecules.whole(batch) * self._shares[:, None]
+        is_whole = self._joined_sites is not None
+        atoms = batch.positions[:, molecules.order] if is_whole else molecules.whole(batch)
+        weighted = atoms * self._shares[:, None]
         self._note(molecules.caveat)
         narrowing = batch.narrowing
         if molecules.sizes.max() > 1:

@@ -172,6 +172,10 @@ class Trajectory:
             if selection:
                 narrowing = selection.narrowing(whole, batch, self._geometry.axes)
                 batch = replace(batch, narrowing=narrowing)
+                if centres := self._choice.centres:
+                    positions = whole.positions[..., self._geometry.axes].astype(float)
+                    every = replace(batch, positions=positions, sites=whole.sites)
+                    batch = centres.join_first(batch, every, selection.rows)
         except InputError as error:
             raise InputError(f"{name}: frame {numbers[0]}: {error}") from error
         if file and file.format == "table" and all(batch.periodic) and not self._geometry.boundary:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from sqentropy.core.boxes import box_widths
 from sqentropy.core.frames import Batch, Sites
-from sqentropy.core.wording import Caveat
+from sqentropy.core.wording import Caveat, option
 
 # A link between two atoms of a molecule, as a share of the box, that may hide an image.
 _LONG_LINK = 0.4
@@ -18,6 +18,8 @@ _EVEN = 1.5
 _CROSSING = 1.1
 # Atoms that span more boxes than this were not wrapped, and such a link then costs more again.
 _WRAPPED, _TOLL = 1.1, 0.25
+# Another way round the box, whose link is at most this much longer, may as well be the true one.
+_RIVAL = 1.2
 _MOST_SEARCHED = 3000  # atoms in a molecule, as the search takes their square
 
 
@@ -81,7 +83,14 @@ class Molecules:
             for size in np.unique(self.sizes[doubtful]):
                 atoms = self.starts[doubtful & (self.sizes == size), None] + np.arange(size)
                 found = _by_shortest_links(fractions[frame, atoms], batch, wrapped)
-                joined[frame, atoms], links[frame, atoms] = found
+                joined[frame, atoms], links[frame, atoms], has_rival = found
+                if has_rival:
+                    self.caveat = Caveat(
+                        "molecule_torn",
+                        "a molecule with no bonds touches its own periodic image, so it may have "
+                        f"been joined wrongly: give {option('topology')} with bonds, or unwrapped "
+                        "positions",
+                    )
         if np.any(np.abs(links[..., periodic]) > _LONG_LINK):
             self.caveat = Caveat(
                 "molecule_torn",
@@ -102,19 +111,26 @@ class Molecules:
         means = np.add.reduceat(lengths, self.starts) / np.maximum(self.sizes - 1, 1)
         uneven = np.maximum.reduceat(lengths, self.starts) > _EVEN * means
         long = np.maximum.reduceat(np.abs(links).max(axis=1), self.starts) > _SHORT_LINK
-        return doubtful & uneven & long
+        # From one end of a molecule that nearly spans the box, the other end's image is near.
+        return doubtful & uneven & (long | (spans.max(axis=1) > 1 - _SHORT_LINK))
 
 
 def _by_shortest_links(
     fractions: NDArray[np.float64], batch: Batch, wrapped: bool
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Prim's spanning tree, for many molecules of one size. Gives the places and the links."""
+) -> tuple[NDArray[np.float64], NDArray[np.float64], bool]:
+    """Prim's spanning tree, for many molecules of one size.
+
+    Gives the places, the links, and whether any molecule could nearly as well be joined otherwise.
+    """
     count, size, _ = fractions.shape
     toll = 0 if wrapped else _TOLL * box_widths(batch.cell).min()
     each, last = np.arange(count), np.zeros(count, dtype=np.intp)
     joined, links = fractions.copy(), np.zeros_like(fractions)
     costs, waiting = np.full((count, size), np.inf), np.ones((count, size), dtype=bool)
-    for _ in range(size - 1):
+    longest, rival = np.zeros(count), np.full(count, np.inf)
+    for done in range(size):
+        if done:
+            longest = np.maximum(longest, costs[each, last])
         waiting[each, last], costs[each, last] = False, np.inf
         steps = fractions - fractions[each, last, None]
         jumps = np.rint(steps) * batch.periodic
@@ -122,10 +138,13 @@ def _by_shortest_links(
         cost = np.linalg.norm(steps @ batch.cell, axis=2)
         cost = np.where(jumps.any(axis=2), _CROSSING * cost + toll, cost)
         better = waiting & (cost < costs)
-        costs[better], links[better] = cost[better], steps[better]
-        joined[better] = (joined[each, last, None] + steps)[better]
+        reached = joined[each, last, None] + steps
+        costs[better], links[better], joined[better] = cost[better], steps[better], reached[better]
+        is_image = ~waiting & (np.abs(reached - joined).max(axis=2) > 0.5)
+        rival = np.minimum(rival, np.where(is_image, cost, np.inf).min(axis=1))
         last = costs.argmin(axis=1)
-    return joined, links
+    was_torn = np.abs(joined - fractions).max(axis=(1, 2)) > 0.5
+    return joined, links, bool(np.any(was_torn & (rival < _RIVAL * longest)))
 
 
 def _graph(links: NDArray[Any], n: int) -> Any:
