@@ -1,5 +1,6 @@
 """Identities, other implementations, warnings and limits."""
 
+import gc
 import tracemalloc
 
 import numpy as np
@@ -199,9 +200,12 @@ def test_types_that_come_and_go(rng):
         trajectory_entropy(frames[::-1], by_type=True, q_max=60)
 
 
-def test_memory_does_not_grow_with_the_frames(rng):
+def test_memory_does_not_grow_with_the_frames(rng, monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")  # the peak of several threads depends on timing
+
     def peak(count):
         frames = (Frame(rng.uniform(0, 10, (100, 2)), [10, 10]) for _ in range(count))
+        gc.collect()
         tracemalloc.start()
         trajectory_entropy(frames, q_max=10)
         try:
