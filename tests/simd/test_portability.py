@@ -1,5 +1,6 @@
 """The kernels compiled for other processors, in a process of their own."""
 
+import json
 import os
 import subprocess
 import sys
@@ -8,6 +9,8 @@ import llvmlite.binding
 import numpy as np
 import pytest
 
+from sqentropy.cli.main import main
+from sqentropy.core.bundle import ROOT
 from sqentropy.core.simd.vector import LANES
 from sqentropy.models.catalog import StatePoint
 from sqentropy.models.sampling import sample
@@ -49,6 +52,18 @@ def test_eight_lanes_agree_with_the_native_kernels(tmp_path, processor):
             assert other[f"{name}_absorbed"].mean() == pytest.approx(share, abs=0.05)
             if processor == "avx2":  # without fused multiply-add, kicks round differently
                 np.testing.assert_array_equal(other[name], native[name])
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("method", [["rhnc"], ["maxent", "--effort=quick"]], ids=lambda m: m[0])
+def test_the_pair_counter_and_the_solver_run_with_avx_switched_off(method, capsys):
+    words = ["trajectory", str(ROOT / "examples/liquid.dump"), "--json", "--method", *method]
+    environment = os.environ | PROCESSORS["avx_switched_off"]
+    command = [sys.executable, "-m", "sqentropy", *words]
+    other = json.loads(subprocess.check_output(command, env=environment))
+    assert main(words) == 0
+    native = json.loads(capsys.readouterr().out)
+    assert other["excess_entropy"] == pytest.approx(native["excess_entropy"], rel=0.01)
 
 
 if __name__ == "__main__":
