@@ -1,5 +1,6 @@
 """The manual's links lead somewhere, and the README says what the code and the results do."""
 
+import ast
 import re
 from pathlib import Path
 
@@ -13,6 +14,7 @@ PAGES = [
     README,
     ROOT / "CONTRIBUTING.md",
     ROOT / "config/README.md",
+    ROOT / "examples/README.md",
     *sorted(ROOT.glob("docs/*.md")),
 ]
 
@@ -55,3 +57,21 @@ def test_the_readme_example_reads_an_ideal_gas():
 def test_the_reference_page_follows_the_docstrings():
     page = generate_reference.PAGE.read_text(encoding="utf-8")
     assert page == generate_reference.reference(), "run `make reference`"
+
+
+def warning_codes(source):
+    """The first arguments of `Caveat`. A file that computes one names its codes in a table."""
+    nodes = list(ast.walk(ast.parse(source)))
+    calls = [node for node in nodes if isinstance(node, ast.Call) and node.args]
+    codes = [call.args[0] for call in calls if ast.unparse(call.func) in ("Caveat", "Bonds")]
+    if any(isinstance(code, ast.Name) for code in codes):
+        codes += [key for node in nodes if isinstance(node, ast.Dict) for key in node.keys]
+    codes += [c for code in codes if isinstance(code, ast.IfExp) for c in (code.body, code.orelse)]
+    return {code.value for code in codes if isinstance(code, ast.Constant)}
+
+
+def test_every_warning_code_is_listed_and_no_other():
+    sources = [path.read_text(encoding="utf-8") for path in ROOT.glob("src/**/*.py")]
+    raised = {code for source in sources if "Caveat(" in source for code in warning_codes(source)}
+    cells = re.findall(r"(?m)^\| (`.*?) \|", (ROOT / "docs/warnings.md").read_text())
+    assert set(re.findall(r"\w+", " ".join(cells))) == raised
