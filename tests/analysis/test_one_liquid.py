@@ -53,6 +53,8 @@ def wrong_box(kind):
     if kind.startswith("rounded"):
         wander, error = {"rounded": (1, 0.003), "rounded after a long run": (8, -0.0006)}[kind]
         return x + box * images(rng, x.shape[1], wander), box * (1 + error)
+    if kind == "one edge":
+        return x, box * np.array([1, 1.015, 1])
     if kind.startswith("turned"):
         turns = Rotation.from_rotvec(rng.normal(0, 0.03, (len(x), 3))).as_matrix()
         turned = (x - box / 2) @ turns
@@ -69,6 +71,7 @@ def wrong_box(kind):
         "breathes",
         "shrank",
         "grew",
+        "one edge",
         "turned",
         "turned and wrapped",
     ],
@@ -119,6 +122,14 @@ def test_a_step_in_density_stands_out_of_a_run_at_constant_pressure(step, expect
     assert found(run, "bound").keys() == expected
 
 
+@pytest.mark.parametrize("count", [2, 3, 24])
+def test_a_range_of_densities_that_the_liquid_cannot_have_is_not_one_state(count):
+    x, box, _ = example("liquid.dump")
+    scales = np.linspace(1, 1.05 + count / 1000, count)
+    run = [Frame(x[k] * scale, [box * scale] * 3) for k, scale in enumerate(scales)]
+    assert "several_states" in found(run, "bound")
+
+
 def test_natural_changes_of_density_are_one_state():
     rng, raised = np.random.default_rng(0), []
     for count in [2, 3, 5, 20] * 10 + [300] * 10:
@@ -126,10 +137,10 @@ def test_natural_changes_of_density_are_one_state():
         breathing = [(100, 1 + x * (0.02 / 100) ** 0.5) for x in slow]
         exchanging = [(n, 1) for n in rng.poisson(100, count)]
         for run in (breathing, exchanging):
-            densities = Densities()
+            densities, even = Densities(), (np.arange(100) + 0.5)[None, :, None] / 100
             for n, length in run:
                 densities.add(Batch(np.zeros((1, n, 1)), np.array([[length]]), None, (True,)))
-            raised.append(densities.check())
+            raised.append(densities.check([Batch(even, np.eye(1), None, (True,))]))
     assert not any(raised)
 
 

@@ -33,7 +33,7 @@ class _Pairs(NamedTuple):
     r: Array
     kinds: NDArray[np.intp]
     crosses: NDArray[np.bool_]
-    """Whether it reaches across a seam, once the positions are wrapped."""
+    """For each axis, whether it reaches across that seam, once the positions are wrapped."""
     crosses_middle: NDArray[np.bool_]
     """Where the seams lie if the positions were wrapped again, about the other usual origin."""
     exposure: Array
@@ -48,11 +48,19 @@ class _Pairs(NamedTuple):
 def check_seams(frames: Sequence[Neighbours], worth: float) -> Caveat | None:
     """Each frame is `worth` this share of an independent one."""
     frames = [frame for frame in frames if any(frame.batch.periodic)]
+    frames = [frame for frame in frames if frame.batch.periodic == frames[0].batch.periodic]
     if not frames:
         return None
     pairs = _Pairs(*map(np.concatenate, zip(*map(_pairs_of, frames, count()), strict=True)))
     pairs = _closest_first(pairs)
-    signs = _across(pairs, pairs.crosses, worth) | _across(pairs, pairs.crosses_middle, worth)
+    signs: set[str] = set()
+    dim = pairs.crosses.shape[1]
+    # One wrong edge shows too weakly among the pairs that cross any.
+    for axes in dict.fromkeys([tuple(range(dim)), *zip(range(dim))]):
+        exposure = _exposure(pairs.exposure[:, axes])
+        for crosses in (pairs.crosses, pairs.crosses_middle):
+            signs = signs or _across(crosses[:, axes].any(axis=1), exposure, pairs.kinds, worth)
+    pairs = pairs._replace(crosses=pairs.crosses.any(axis=1), exposure=_exposure(pairs.exposure))
     if not signs and _varies_by_frame(pairs, worth):
         signs = {"now more and now less"}
     where = "reach across the boundary"
@@ -69,10 +77,16 @@ def check_seams(frames: Sequence[Neighbours], worth: float) -> Caveat | None:
     )
 
 
-def _across(pairs: _Pairs, crosses: NDArray[np.bool_], worth: float) -> set[str]:
-    signs = set(_departures(crosses, pairs.exposure, pairs.kinds, worth, _ODDS))
+def _exposure(along_axes: Array) -> Array:
+    return 1 - (1 - along_axes).prod(axis=1)
+
+
+def _across(
+    crosses: NDArray[np.bool_], exposure: Array, kinds: NDArray[np.intp], worth: float
+) -> set[str]:
+    signs = set(_departures(crosses, exposure, kinds, worth, _ODDS))
     # Where each particle keeps to a compartment, a seam on a wall is crossed at any r alike.
-    if "more" not in _departures(crosses, np.ones(len(crosses)), pairs.kinds, worth, 1):
+    if signs and "more" not in _departures(crosses, np.ones(len(crosses)), kinds, worth, 1):
         signs.discard("more")
     return signs
 
@@ -133,9 +147,9 @@ def _pairs_of(frame: Neighbours, number: int) -> _Pairs:
         np.full(len(rows), number),
         frame.distances[rows, columns],
         np.minimum(a, b) * MOST_KINDS + np.maximum(a, b),
-        (starts * (starts + steps) < 0).any(axis=1),
-        (np.abs(starts + steps) > 0.5).any(axis=1),
-        1 - (1 - np.abs(steps) / spans).prod(axis=1),
+        starts * (starts + steps) < 0,
+        np.abs(starts + steps) > 0.5,
+        np.abs(steps) / spans,
         (shifts**2).sum(axis=1),
         np.einsum("ij,ij->i", shifts @ batch.cell, joins @ batch.cell) < 0,
         np.minimum(second - first, frame.n - second + first) <= _ROWS_APART,

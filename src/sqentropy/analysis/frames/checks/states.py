@@ -2,7 +2,8 @@
 
 import math
 from array import array
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import pairwise, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,9 @@ _SIGNIFICANT = 4.0  # deviations of a single frame, since the frames may be corr
 # and where particles come and go, that of the difference between two frames of a gas.
 _LIQUID, _FEW_FRAMES, _EXCHANGE = 0.02, 0.3, 2.0
 _FRAMES_FOR_SPREAD = 5
+# Where S is below the first in the longest waves, S(0) is at most the second times as large.
+_INCOMPRESSIBLE, _RISE = 0.2, 1.4
+_MOST_MEASURED = 8  # frames
 
 
 class Densities:
@@ -35,17 +39,31 @@ class Densities:
         self._fewest, self._most = min(self._fewest, n), max(self._most, n)
         self._is_closed &= all(batch.periodic)
 
-    def check(self) -> Caveat | None:
-        """Compares the files, and else the two parts of the run that differ most."""
+    def check(self, sample: Sequence[Batch]) -> Caveat | None:
+        """Compares the files, then the two parts of the run that differ most, then all frames."""
         logs, counts = np.array(self._logs), np.array(self._counts)
         if len(logs) < 2 or np.ptp(logs) < _LEAST_DIFFERENCE:
             return None
         before = np.cumsum(counts)[:-1]
         excess = np.cumsum(counts * (logs - np.average(logs, weights=counts)))[:-1]
         step = int(np.argmax(excess**2 / (before * (counts.sum() - before)))) + 1
-        return self._compare(logs, counts, self._file_starts[1:]) or self._compare(
-            logs, counts, [step]
+        return (
+            self._compare(logs, counts, self._file_starts[1:])
+            or self._compare(logs, counts, [step])
+            or self._check_range(logs, sample)
         )
+
+    def _check_range(self, logs: NDArray[np.float64], sample: Sequence[Batch]) -> Caveat | None:
+        """A ramp, or a file for each of many states, spreads more than the fluid's S(0) allows."""
+        # K normal values span about 2 sqrt(2 ln K) deviations, and hardly ever 3 more.
+        widest = (2 * math.sqrt(2 * math.log(len(logs))) + 3) / math.sqrt(self._fewest)
+        is_fixed = self._is_closed and self._fewest == self._most
+        if not is_fixed or np.ptp(logs) < widest * math.sqrt(_LIQUID):
+            return None
+        s = np.mean([_longest_waves(frame) for frame in sample[-_MOST_MEASURED:]])
+        if s > _INCOMPRESSIBLE or np.ptp(logs) < widest * math.sqrt(max(_RISE * s, _LIQUID)):
+            return None
+        return self._warning({int(row): logs[row] for row in (logs.argmin(), logs.argmax())}, "in")
 
     def _compare(
         self, logs: NDArray[np.float64], counts: NDArray[np.int64], cuts: list[int]
@@ -65,9 +83,11 @@ class Densities:
             variance += (_LIQUID + unseen * min(_FRAMES_FOR_SPREAD / shortest, 1)) / self._fewest
         if means[high] - means[low] < max(_SIGNIFICANT * math.sqrt(variance), _LEAST_DIFFERENCE):
             return None
+        return self._warning({starts[part]: means[part] for part in (low, high)}, "from")
+
+    def _warning(self, logs: dict[int, float], where: str) -> Caveat:
         first, second = (
-            f"{math.exp(means[part]):.4g} from frame {self._numbers[starts[part]]}"
-            for part in sorted((low, high))
+            f"{math.exp(logs[row]):.4g} {where} frame {self._numbers[row]}" for row in sorted(logs)
         )
         return Caveat(
             "several_states",
@@ -75,3 +95,11 @@ class Densities:
             "state, and their pooled structure has the entropy of neither: analyse each state "
             "by itself",
         )
+
+
+def _longest_waves(frame: Batch) -> float:
+    """The mean of S(q) over the modes with one period along one or two edges."""
+    fractions = frame.fractions()[0]
+    indices = [m for m in product((-1, 0, 1), repeat=fractions.shape[1]) if m > (0,) * len(m)]
+    phases = (2 * np.pi * fractions @ m for m in indices if np.count_nonzero(m) < 3)
+    return float(np.mean([abs(np.exp(1j * each).sum()) ** 2 for each in phases])) / len(fractions)

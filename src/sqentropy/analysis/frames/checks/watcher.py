@@ -81,7 +81,7 @@ class Watcher:
             *narrowed,
             check_radii(first, self._by_type, advice),
             *check_coincidence(first, advice),
-            self._densities.check(),
+            self._densities.check(self.sample),
         ]
         if frames := self._ample:
             _, n, dim = frames[0].positions.shape
