@@ -3,7 +3,7 @@
     python -m benchmarks.validate_bound [--effort quick|full|long] [--seed S] [--only WORD]
 
 Argon's rows need SQENTROPY_DATA to name the folder of its tables. The exit status is 1 if a bound
-misses its tolerance, or lies below a known entropy by more than its error.
+misses its tolerance, or lies below a known entropy by more than two combined errors.
 """
 
 import argparse
@@ -21,13 +21,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks import bound_fluids as fluids
+from benchmarks import simple_fluids
 from sqentropy import table_bound, table_entropy, trajectory_bound, trajectory_entropy
 from sqentropy.analysis.maxent.result import EntropyBound
 from sqentropy.estimators.ideal_gas import ideal_entropy
 from sqentropy.estimators.maxent.effort import EFFORTS
 
-# From the equations of state of the Lennard-Jones fluid (Thol et al. 2016) and of argon.
-LENNARD_JONES = -2.655
+# From the equation of state.
 ARGON, ARGON_DENSITY = -3.505, 0.02125
 
 
@@ -48,11 +48,12 @@ class Case:
     tolerance: float
     run: Callable[[int, str], Outcome]
     measured: bool = False
+    error: float = 0
 
     def passes(self, bound: EntropyBound) -> bool:
         surplus = bound.excess_entropy - self.known
         close = abs(surplus) <= self.tolerance * abs(self.known)
-        return close and (self.measured or surplus >= -bound.stderr)
+        return close and (self.measured or surplus >= -2 * math.hypot(bound.stderr, self.error))
 
 
 def _timed(solve: Callable[..., EntropyBound], *data: Any, **options: Any) -> Any:
@@ -79,14 +80,26 @@ def _of_table(source: Any, density: float, dim: int, seed: int, effort: str) -> 
     return Outcome(bound, seconds, closed.excess_entropy, None)
 
 
+def _simulated(fluid: simple_fluids.SimpleFluid, seed: int) -> Any:
+    positions, edge = fluid.frames(400_000, sweeps_apart=10)
+    return positions, [edge] * fluid.dim
+
+
 def _partitioned(n: int, seed: int) -> Any:
     cells = np.arange(n) + np.random.default_rng(seed).random((4_000_000 // n, n))
     return cells[..., None], [n]
 
 
 def _sampled_cases() -> list[Case]:
-    def case(name: str, known: float, sample: Any, q_max: float, tolerance: float = 0.03) -> Case:
-        return Case(name, known, tolerance, partial(_of_frames, sample, q_max))
+    def case(
+        name: str,
+        known: float,
+        sample: Any,
+        q_max: float,
+        tolerance: float = 0.01,
+        error: float = 0,
+    ) -> Case:
+        return Case(name, known, tolerance, partial(_of_frames, sample, q_max), error=error)
 
     rods = [
         case(
@@ -97,26 +110,28 @@ def _sampled_cases() -> list[Case]:
         )
         for packing in (0.2, 0.5, 0.8)
     ]
-    disks = case(
-        "hard disks, packing 0.5, N = 196",
-        fluids.henderson_disk_entropy(0.5),
-        partial(fluids.fluid, 196, 2, 2 / math.pi, None, 3000),
-        q_max=60,
-    )
-    spheres = [
+    hard = [
         case(
-            f"hard spheres, packing 0.30, N = {n}",
-            fluids.carnahan_starling_entropy(0.3),
-            partial(fluids.fluid, n, 3, 1.8 / math.pi, None, frames),
-            q_max=30,
+            f"hard {name}, packing {packing}, N = {n}",
+            truth.in_box,
+            partial(fluids.fluid, n, dim, 2 * dim * packing / math.pi, None, frames),
+            q_max=q_max,
+            error=truth.error,
         )
-        for n, frames in ((256, 2000), (1000, 300))
+        for name, dim, packing, n, frames, q_max in (
+            ("disks", 2, 0.5, 196, 3000, 60),
+            ("spheres", 3, 0.3, 256, 2000, 30),
+            ("spheres", 3, 0.3, 1000, 300, 30),
+        )
+        for truth in [simple_fluids.hard_core_truth(packing, dim, n)]
     ]
+    fluid, truth = simple_fluids.FLUIDS["lj_warm"], simple_fluids.truth("lj_warm")
     lennard_jones = case(
-        "Lennard-Jones, T = 1, density 0.75, N = 343",
-        LENNARD_JONES,
-        partial(fluids.fluid, 343, 3, 0.75, 1.0, 2000),
+        f"{fluid.name}, N = 256",
+        truth.in_box,
+        partial(_simulated, fluid),
         q_max=30,
+        error=truth.error,
     )
     # No pair potential makes this gas, so its bound cannot be tight.
     partitioned = [
@@ -129,7 +144,7 @@ def _sampled_cases() -> list[Case]:
         )
         for n in (10, 100)
     ]
-    return [*rods, disks, *spheres, lennard_jones, *partitioned]
+    return [*rods, *hard, lennard_jones, *partitioned]
 
 
 def _table_cases() -> list[Case]:
@@ -150,7 +165,7 @@ def _row(case: Case, outcome: Outcome) -> str:
     bound = outcome.bound
     cells = [
         case.name,
-        f"{case.known:.4f}",
+        f"{case.known:.4f}" + f" ± {case.error:.4f}" * (case.error >= 5e-5),
         f"{bound.excess_entropy:.4f} ± {bound.stderr:.4f}",
         f"{(bound.excess_entropy - case.known) / abs(case.known):+.1%}",
         *("" if value is None else f"{value:.3f}" for value in (outcome.formula, outcome.green)),

@@ -6,6 +6,7 @@ from scipy.signal import lfilter
 
 from benchmarks import bound_fluids as fluids
 from sqentropy import Frame, InputError, read_frames, trajectory_bound
+from sqentropy.analysis.maxent import conclusion
 from sqentropy.analysis.maxent import reading as frame_sample
 from sqentropy.core.series import inefficiency
 
@@ -79,11 +80,16 @@ def test_copies_of_one_frame_count_as_one(hasty):
 
 
 @pytest.mark.parametrize("shape", [(1, 2, 1), (3, 3, 3), (500, 2, 2), (1, 100, 3), (200, 30, 2)])
-def test_an_ideal_gas_reads_0(shape, hasty):
-    bound = quick(np.random.default_rng(0).random(shape), [1] * shape[2])
-    assert -2 * bound.stderr <= bound.excess_entropy <= 0
-    terms = bound.energy + bound.log_partition + bound.fit_correction
-    assert bound.excess_entropy == pytest.approx(terms)
+def test_the_potential_fitted_to_an_ideal_gas_gives_0_or_a_little_more(shape, hasty, monkeypatch):
+    positions, box = np.random.default_rng(0).random(shape), [1] * shape[2]
+    shown = quick(positions, box)
+    monkeypatch.setattr(conclusion, "_ideal_gas_instead", lambda fitted: fitted)
+    fitted = quick(positions, box)
+    # Overfitting costs about a nat for each coefficient and each core, in all.
+    most = 4 * len(fitted.r) / (shape[0] * shape[1])
+    assert -2 * fitted.stderr < fitted.excess_entropy < most + 3 * fitted.stderr
+    assert shown.excess_entropy == min(fitted.excess_entropy, 0)
+    assert ("ideal_gas_instead" in shown.warning_codes) == (fitted.excess_entropy >= 0)
 
 
 def test_only_the_seed_changes_the_result(hasty):
@@ -158,6 +164,9 @@ def test_inefficiency_of_an_autoregressive_series(memory):
 
 def test_a_supercooled_mixture_does_not_collapse_its_model(real_data, hasty):
     bound = quick(read_frames(real_data / "ka_N1000_wrapped.atom"))
-    assert -4.5 < bound.excess_entropy < -2.5
+    # Without its types the liquid has one peak where it had three, so rhnc's -3.7 is a fair guide.
+    assert bound.excess_entropy == pytest.approx(-3.5, abs=0.25)
+    assert 0 < bound.annealing_gap < 0.5
+    assert bound.g_model[0, bound.shells < 0.7].max() < 0.01
     assert bound.mismatch < 0.1
     assert not warned(bound, "Bragg")
