@@ -82,9 +82,12 @@ def test_copies_of_one_frame_count_as_one(hasty):
 @pytest.mark.parametrize("shape", [(1, 2, 1), (3, 3, 3), (500, 2, 2), (1, 100, 3), (200, 30, 2)])
 def test_the_potential_fitted_to_an_ideal_gas_gives_0_or_a_little_more(shape, hasty, monkeypatch):
     positions, box = np.random.default_rng(0).random(shape), [1] * shape[2]
+    replaced, instead = [], conclusion._ideal_gas_instead
+    monkeypatch.setattr(
+        conclusion, "_ideal_gas_instead", lambda bound: replaced.append(bound) or instead(bound)
+    )
     shown = quick(positions, box)
-    monkeypatch.setattr(conclusion, "_ideal_gas_instead", lambda fitted: fitted)
-    fitted = quick(positions, box)
+    fitted = (*replaced, shown)[0]
     # Overfitting costs about a nat for each coefficient and each core, in all.
     most = 4 * len(fitted.r) / (shape[0] * shape[1])
     assert -2 * fitted.stderr < fitted.excess_entropy < most + 3 * fitted.stderr
@@ -164,8 +167,8 @@ def test_inefficiency_of_an_autoregressive_series(memory):
 
 def test_a_supercooled_mixture_does_not_collapse_its_model(real_data, hasty):
     bound = quick(read_frames(real_data / "ka_N1000_wrapped.atom"))
-    # Without its types the liquid has one peak where it had three, so rhnc's -3.7 is a fair guide.
-    assert bound.excess_entropy == pytest.approx(-3.5, abs=0.25)
+    # There is no true value without the types. Version 0.2 gave RELEASED at full effort.
+    assert bound.excess_entropy == pytest.approx(-3.2, abs=0.1)
     assert 0 < bound.annealing_gap < 0.5
     assert bound.g_model[0, bound.shells < 0.7].max() < 0.01
     assert bound.mismatch < 0.1

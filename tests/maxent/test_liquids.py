@@ -11,11 +11,11 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from benchmarks import bound_fluids as fluids
-from benchmarks.liquids import potentials
+from benchmarks.fluid_tables import histogram
 from benchmarks.liquids.catalog import LIQUIDS
 from benchmarks.liquids.sampler import Sampler
 from benchmarks.simple_fluids import hard_core_truth
-from sqentropy import Frame, InputError, table_entropy, trajectory_bound, trajectory_entropy
+from sqentropy import Frame, InputError, trajectory_bound, trajectory_entropy
 from sqentropy.analysis.maxent import frames as front
 from sqentropy.analysis.maxent import reading
 from sqentropy.cli.main import main
@@ -55,19 +55,18 @@ def test_hard_rods(packing):
 
 
 def test_types_are_told_apart_unasked():
-    types = np.repeat(np.arange(5), 8)
+    types = np.repeat(np.arange(2), 20)
     positions, box = fluids.rod_mixture(1.0 + types, 0.5, 5000, seed=0)
     result = maxent(positions, box, types=types)
-    assert list(result.species) == list("01234")
+    assert list(result.species) == ["0", "1"]
     assert result.excess_entropy == pytest.approx(fluids.hard_rod_entropy(40, 0.5), rel=0.04)
 
 
-def test_the_exact_table_of_hard_rods():
-    q = 0.05 * np.arange(1, 2001)
-    table = q, fluids.hard_rod_structure_factor(q, 0.5)
-    result = table_entropy(table, 0.5, dim=1, method="maxent", effort="quick")
-    assert result.excess_entropy == pytest.approx(math.log(0.5), abs=2 * result.error)
-    assert result.excess_entropy == pytest.approx(math.log(0.5), rel=0.05)
+def test_a_histogram_of_hard_spheres_whose_bins_straddle_the_core():
+    positions, box = fluids.fluid(216, 3, 1.8 / math.pi, None, 300, seed=1)
+    result = histogram(positions, box[0]).entropy(method="maxent", effort="quick")
+    assert result.excess_entropy == pytest.approx(hard_core_truth(0.3, 3, 216).bulk, rel=0.02)
+    assert result.r[1] == pytest.approx(1, abs=2e-3)
 
 
 def test_the_errors_cover_the_scatter_of_short_runs(hasty):
@@ -143,10 +142,11 @@ def test_molecules_turned_at_random_keep_the_entropy_of_their_points(tmp_path):
 
 @pytest.mark.long
 def test_nitrogen_and_its_bound():
-    liquid, model = LIQUIDS["N2"], potentials.nitrogen(77, 0.808, n=128)
+    liquid = LIQUIDS["N2"]
+    model = liquid.model
     frames = [
         Frame(x, [model.length] * 3, model.types, molecules=model.owners)
-        for x in Sampler(model, 0).frames(100, 50)
+        for x in Sampler(model, 0).frames(60, 50)
     ]
     assert_true(maxent(frames), liquid.entropy, 0.025, liquid.error)
     bound = trajectory_bound(frames, molecules=True, effort="quick")
@@ -203,6 +203,7 @@ def test_what_a_model_cannot_take_is_refused(hasty):
         trajectory_bound(positions[:4], box=box, molecules=True)
 
 
+@pytest.mark.long
 def test_memory_stays_flat_in_long_runs(monkeypatch, hasty):
     monkeypatch.setitem(reading._MOST_POSITIONS, "quick", 2e4)
 

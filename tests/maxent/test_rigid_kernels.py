@@ -73,8 +73,8 @@ def test_two_molecules_keep_the_boltzmann_distribution():
     chain = random_chain(2, [(1, 3), (1, 2)])
     chain.set_potential(2 * chain.coefficients)
     ideal = chain.features(chain.ideal_gas(20_000)) @ np.append(chain.coefficients, 1)
-    exact = np.average(ideal, weights=np.exp(-0.2 * ideal))
-    sampled = chain.energies(np.full(200_000, 0.2), np.full(200_000, 0.5))
+    exact = np.average(ideal, weights=np.exp(-0.6 * ideal))
+    sampled = chain.energies(np.full(200_000, 0.6), np.full(200_000, 0.5))
     assert abs(exact - ideal.mean()) > 0.3 * sampled.std()
     assert sampled.mean() == pytest.approx(exact, abs=0.08 * sampled.std())
 

@@ -35,7 +35,7 @@ _GAP_SHARE = 0.15
 _FORM_SHARE = {"pairs": 0.003, "angles": 0.006, "molecules": 0.006}
 _SHELLS_PER_SPACING = 40
 # A bound whose gap is wider than this many nats, or an estimate's than this share, is warned of.
-_WIDE_GAP, _WIDE_SHARE = 0.05, 0.08
+_WIDE_GAP, _WIDE_SHARE = 0.05, 0.12
 
 
 @dataclass(frozen=True)

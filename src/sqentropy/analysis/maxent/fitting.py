@@ -78,7 +78,7 @@ def fit_frames(
     features = data.features(model) * np.append(factors, 1) / data.n
     features, walls = features[:, :-1], features[:, -1]
     mean, stiffness = features[:fitted].mean(axis=0), model.prior() / guess.seen
-    target = Target(mean, stiffness, (features[:fitted] - mean) * np.sqrt(data.n))
+    target = Target(mean, stiffness, (features - features.mean(axis=0)) * np.sqrt(data.n))
     if setting.is_own:
         starts = data.states[len(data) // 4 :]
     else:

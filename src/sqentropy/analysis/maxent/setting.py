@@ -17,7 +17,8 @@ from sqentropy.estimators.maxent.solver import MAX_SIMULATED, STAND_IN_MOLECULES
 
 _LARGEST_STRAIN = 0.03
 # Molecules keep their own box up to this number, since it saves bringing a cube to equilibrium.
-_MOST_OWN_MOLECULES = 160
+# That takes longer in a mixture, which has the second number.
+_MOST_OWN_MOLECULES = (160, 256)
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ def setting_for(data: Observed) -> Setting:
     density = data.n / abs(float(np.linalg.det(cell)))
     spacing, half_width = density ** (-1 / dim), float(box_widths(data.cells).min()) / 2
     reach = (choice.REACH if rigid else REACH[dim]) * spacing
-    if data.n > (_MOST_OWN_MOLECULES if rigid else MAX_SIMULATED):
+    if data.n > (_MOST_OWN_MOLECULES[len(data.particles.shares) > 1] if rigid else MAX_SIMULATED):
         least = STAND_IN_MOLECULES if rigid else None
         n, cube, _ = stand_in(density, dim, data.particles.shares, least)
         if n < data.n and half_width >= reach:

@@ -14,6 +14,7 @@ from sqentropy.analysis.request import with_options
 from sqentropy.analysis.tabulated.opening import OpenTable, TableSource
 from sqentropy.core.errors import InputError
 from sqentropy.core.wording import Caveat
+from sqentropy.estimators.bridge.solution import Solution
 from sqentropy.estimators.estimate import Estimate
 from sqentropy.estimators.maxent.effort import named_effort
 from sqentropy.estimators.maxent.fit import Target
@@ -80,11 +81,14 @@ def bound_of_table(opened: OpenTable) -> EntropyBound:
 
 def maxent_of_table(opened: OpenTable) -> MaxentResult:
     request, table, flaws = opened.request, opened.table, opened.flaws
-    level = flaws.solved.level if flaws.solved else 1
-    model, evidence = _fitted(opened, replace(table, y=table.y / level))
-    result = estimate(
-        model, evidence, evidence.reading, named_effort(request.effort), request.progress
+    level, fluid = (flaws.solved.level, flaws.solved.solution) if flaws.solved else (1, None)
+    model, evidence = _fitted(opened, replace(table, y=table.y / level), fluid)
+    # What the fit gains from the table's errors, the restraint loses again, in part or whole.
+    bound = evidence.reading
+    reading = Reading(
+        bound.energy, 0, fit_error=math.hypot(bound.fit_error, bound.fit_correction / 2)
     )
+    result = estimate(model, evidence, reading, named_effort(request.effort), request.progress)
     error = math.hypot(result.systematic_error or 0, flaws.model_error(result.excess_entropy))
     return replace(result, systematic_error=error, **_table_fields(opened))
 
@@ -94,11 +98,13 @@ def _table_fields(opened: OpenTable) -> dict[str, Any]:
     return {"density": opened.density, "q_max": float(table.x[-1]) if table.kind == "sq" else None}
 
 
-def _fitted(opened: OpenTable, table: StructureTable) -> tuple[FittedModel, Evidence]:
+def _fitted(
+    opened: OpenTable, table: StructureTable, fluid: Solution | None = None
+) -> tuple[FittedModel, Evidence]:
     density, dim, request = opened.density, opened.dim, opened.request
     effort, rng = named_effort(request.effort), generator(request.seed)
     n, cell, reach = stand_in(density, dim)
-    pairs = table_pairs(table, density, dim, reach)
+    pairs = table_pairs(table, density, dim, reach, fluid)
     stiffness = _RESTRAINT * pairs.covariance + _SMOOTHING * pairs.basis.roughness()
     target = Target(pairs.features, stiffness)
     starts = rng.random((WALKERS, n, dim))

@@ -22,6 +22,7 @@ from sqentropy.analysis.messages import CHECK_DENSITY
 from sqentropy.core.boxes import ball_volume
 from sqentropy.core.errors import InputError
 from sqentropy.core.wording import Caveat
+from sqentropy.estimators.bridge.solution import Solution
 from sqentropy.estimators.crystals import CRYSTAL_PEAK
 from sqentropy.estimators.maxent.basis import PairBasis
 from sqentropy.estimators.maxent.reweighting import Array
@@ -49,13 +50,26 @@ class TablePairs:
     warnings: tuple[str, ...]
 
 
-def table_pairs(table: StructureTable, density: float, dim: int, reach: float) -> TablePairs:
-    """Read the pairs closer than `reach` from a table."""
+def table_pairs(
+    table: StructureTable, density: float, dim: int, reach: float, fluid: Solution | None = None
+) -> TablePairs:
+    """Read the pairs closer than `reach` from a table.
+
+    `fluid` is the table as the hard-core bridge reads it. That restores a sharp core, which the
+    rows blur, but by assumptions that a bound may not make. The errors stay those of the rows.
+    """
     curve = SmoothTable.of(table)
     if abs(curve.tail_offset) > _TAIL_OFFSET_REFUSED:
         ending = f"the table ends near {1 + curve.tail_offset:.3f}, not 1"
         raise InputError(f"{ending}: it is cut short, or is not a normalised S(q) or g(r)")
-    pairs = (_from_g if table.kind == "gr" else _from_s)(curve, density, dim, reach)
+    spacing = density ** (-1 / dim)
+    core = None if fluid is None else float(fluid.edges[np.argmax(fluid.g > 0)]) * spacing
+    pairs = (_from_g if table.kind == "gr" else _from_s)(curve, density, dim, reach, core)
+    if fluid is not None:
+        inside = np.append(0, np.cumsum(fluid.g * np.diff(ball_volume(fluid.edges, dim))))
+        volumes = ball_volume(pairs.basis.edges.clip(0) / spacing, dim)
+        neighbours = np.diff(np.interp(volumes, ball_volume(fluid.edges, dim), inside))
+        pairs = replace(pairs, features=pairs.basis.hats()[:, :-1] @ neighbours / 2)
     most = pairs.features + 3 * np.sqrt(np.diag(pairs.covariance).clip(0))
     most_g = most / pairs.basis.dilute_features(density, dim)
     if most_g.min() < IMPOSSIBLE:
@@ -67,7 +81,9 @@ def table_pairs(table: StructureTable, density: float, dim: int, reach: float) -
     return replace(pairs, features=pairs.features.clip(0))
 
 
-def _from_g(curve: SmoothTable, density: float, dim: int, reach: float) -> TablePairs:
+def _from_g(
+    curve: SmoothTable, density: float, dim: int, reach: float, known_core: float | None
+) -> TablePairs:
     spacing = density ** (-1 / dim)
     if curve.x[-1] < spacing or np.median(np.diff(curve.x)) > spacing / 4:
         raise InputError(
@@ -80,7 +96,9 @@ def _from_g(curve: SmoothTable, density: float, dim: int, reach: float) -> Table
             "the bound needs it from r = 0, or from inside the core"
         )
     core, warnings = find_core(curve.x, curve.y, density, dim, resolution=0)
-    basis = PairBasis.for_sample(core, min(reach, curve.x[-1]), density, dim, _POSITIONS)
+    basis = PairBasis.for_sample(
+        known_core or core, min(reach, curve.x[-1]), density, dim, _POSITIONS
+    )
     g, variance = curve.averages(basis.edges)
     weights = density / 2 * basis.outer_weights(dim)[:, :-1]
     features = weights @ g
@@ -119,7 +137,9 @@ def _check_sign(q: Array, most_s: Array) -> tuple[str, ...]:
     ) * bool(most_s.min() < 0)
 
 
-def _from_s(curve: SmoothTable, density: float, dim: int, reach: float) -> TablePairs:
+def _from_s(
+    curve: SmoothTable, density: float, dim: int, reach: float, known_core: float | None
+) -> TablePairs:
     spacing = density ** (-1 / dim)
     if not curve.x[0] < math.pi / spacing < curve.x[-1] / 2:
         raise InputError(
@@ -135,7 +155,7 @@ def _from_s(curve: SmoothTable, density: float, dim: int, reach: float) -> Table
     r = np.linspace(0, reach, math.ceil(8 * q_max * reach))
     g = 1 + radial_transform((modes * (s - 1))[known], q[known], r, dim)
     core, warnings = find_core(r, g, density, dim, resolution=math.pi / q_max)
-    basis = PairBasis.for_sample(core, reach, density, dim, _POSITIONS)
+    basis = PairBasis.for_sample(known_core or core, reach, density, dim, _POSITIONS)
     inner = core_shells(basis, dim, math.ceil(2 * core * q_max / math.pi))
     weights = density / 2 * np.vstack([basis.outer_weights(dim), inner])
     response = radial_transform(weights, basis.edges + basis.bin_width / 2, q, dim) * modes

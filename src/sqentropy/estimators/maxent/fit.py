@@ -22,6 +22,7 @@ _TRUSTED_SHARE = 0.2
 _TRUSTED_GAIN = 0.03
 # A short round finds too little variance, so that Newton's full step overshoots by about half.
 _DAMPING = 0.7
+_LEAST_SIGNAL = 0.3  # the share of a step that is taken, even where it seems all noise
 # A function that a round visits fewer times than about this has no usable statistics.
 _RARE_VISITS = 20
 _MOST_SETTLED_ROUNDS = 5
@@ -129,11 +130,14 @@ def _descend(
     trust, setbacks, settled, spent = _TRUSTED_GAIN, 0, 0, 0
     while True:
         last = history[-1]
-        only_noise = last.remaining < 2 * last.noise + tolerance and last.noise < 4 * tolerance
+        as_good_as_it_gets = last.noise < 4 * tolerance or apart == longest
+        only_noise = last.remaining < 2 * last.noise + tolerance and as_good_as_it_gets
         settled += only_noise and not setbacks
         step = last.step
         if setbacks or not last.exact:
-            step = step * min(math.sqrt(trust / max(last.remaining, 1e-12)), _DAMPING)
+            remaining = max(last.remaining, 1e-12)
+            signal = max(1 - last.noise / remaining, _LEAST_SIGNAL)
+            step = step * min(math.sqrt(trust / remaining) * signal, _DAMPING)
         # Shrinking steps average the noise of the settled rounds.
         step, noise = step / max(settled, 1), max(last.noise, last.remaining / 2) / max(settled, 1)
         precise = settled == _MOST_SETTLED_ROUNDS or (settled > 1 and noise < tolerance)

@@ -41,7 +41,9 @@ def with_angles(
         to_come = np.cumsum([0, *(gain for _, gain in ranked[::-1])])[::-1]
         least = max(_WORTHWHILE, _SIGNIFICANT * noise)
         wanted = int(np.argmax(to_come < least / 2)) if to_come[0] > least else 0
-        wanted = min(max(wanted, int(always and guess is pairs)), _MOST_TRIPLES - len(terms.triples))
+        wanted = min(
+            max(wanted, int(always and guess is pairs)), _MOST_TRIPLES - len(terms.triples)
+        )
         if wanted:
             terms = replace(terms, triples=terms.triples + tuple(t for t, _ in ranked[:wanted]))
             model = AngleModel(guess.model.particles, guess.model.mixture, terms)
