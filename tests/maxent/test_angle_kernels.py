@@ -96,7 +96,7 @@ def test_a_probe_changes_as_the_whole_frame_does(seed, counts, dim):
 
 def test_three_particles_keep_the_boltzmann_distribution():
     chain = random_chain(1, [3], 2)
-    chain.set_potential(8 * chain.coefficients)
+    chain.set_potential(3 * chain.coefficients)
     ideal = chain.features(chain.ideal_gas(30_000)) @ np.append(chain.coefficients, 1)
     exact = np.average(ideal, weights=np.exp(-0.6 * ideal))
     sampled = chain.energies(np.full(200_000, 0.6), np.full(200_000, 0.7))

@@ -17,7 +17,7 @@ from sqentropy.estimators.maxent.annealing import (
     narrowed_log_partition,
 )
 from sqentropy.estimators.maxent.effort import Effort
-from sqentropy.estimators.maxent.model import Model
+from sqentropy.estimators.maxent.model import CollapseError, Model
 from sqentropy.estimators.maxent.observed import Observed
 from sqentropy.estimators.maxent.rigid.model import RigidModel
 from sqentropy.estimators.maxent.solver import (
@@ -33,6 +33,7 @@ _NAMES = {Model: "pairs", AngleModel: "angles", RigidModel: "molecules"}
 _GAP_SHARE = 0.15
 # What the range and the form of each model miss where nothing shows it, as a share of the entropy.
 _FORM_SHARE = {"pairs": 0.003, "angles": 0.006, "molecules": 0.006}
+_NOISE_ABOVE_0 = 3  # standard errors, each of at most 0.1 nats
 _SHELLS_PER_SPACING = 40
 # A bound whose gap is wider than this many nats, or an estimate's than this share, is warned of.
 _WIDE_GAP, _WIDE_SHARE = 0.05, 0.12
@@ -96,8 +97,14 @@ def estimate(
         _FORM_SHARE[fields["model"]] * scale,
     )
     fields["warnings"] += incomplete(reading.left_out, scale)
-    fields["excess_entropy"] = entropy = min(fields["excess_entropy"], 0)
-    bound = min(max(bound + fields["size_correction"], entropy), 0)
+    # Noise may carry a gas above 0. A value beyond that is left as it is, to be refused.
+    if (
+        0
+        < fields["excess_entropy"]
+        < _NOISE_ABOVE_0 * min(math.hypot(fields["stderr"], error), 0.1)
+    ):
+        fields["excess_entropy"] = 0.0
+    bound = min(max(bound + fields["size_correction"], fields["excess_entropy"]), 0)
     return MaxentResult(**fields, systematic_error=error, upper_bound=bound)
 
 
@@ -116,10 +123,12 @@ def _fields(
     wide_gap: float,
 ) -> dict[str, Any]:
     chain, mixture = model.chain, model.chain.model.mixture
+    if sides.escaped and isinstance(chain.model, AngleModel):
+        raise CollapseError
     size = size_correction(model, evidence.n)
     q, s_data, s_model, mismatch = compare(model.structure, evidence.structure)
     r, potentials = potential_curves(mixture, chain.coefficients)
-    doubts = model_warnings(model, evidence.n, evidence.structure, sides.gap, wide_gap, mismatch)
+    doubts = model_warnings(model, evidence.n, evidence.structure, sides, wide_gap, mismatch)
     shares, particles = chain.model.particles.shares, chain.model.particles
     sites = evidence.sites
     if sites:  # the model may have added a site in the middle of some molecules

@@ -1,7 +1,7 @@
 """The warnings that a fitted model gives rise to."""
 
 from sqentropy.core.wording import Caveat, option
-from sqentropy.estimators.estimate import Estimate
+from sqentropy.estimators.maxent.annealing import LogPartition
 from sqentropy.estimators.maxent.solver import FittedModel
 from sqentropy.estimators.maxent.structure import Shells
 
@@ -14,9 +14,14 @@ _LARGE_SHARE, _LARGE_NATS = 0.02, 0.02
 
 
 def model_warnings(
-    model: FittedModel, n: float, structure: Shells, gap: Estimate, wide_gap: float, mismatch: float
+    model: FittedModel,
+    n: float,
+    structure: Shells,
+    sides: LogPartition,
+    wide_gap: float,
+    mismatch: float,
 ) -> list[Caveat]:
-    more = f"raise the {option('effort')}"
+    more, gap = f"raise the {option('effort')}", sides.gap
     signs = {
         "ordered_model": (
             model.structure.ordered or structure.ordered,
@@ -32,6 +37,11 @@ def model_warnings(
             abs(gap.value) > max(wide_gap, 3 * gap.stderr),
             f"annealing on and off disagree by {gap.value:.3f}: the model relaxes slowly, so the "
             f"result is rough, and not guaranteed if the model is glassy; {more}",
+        ),
+        "collapsed": (
+            sides.escaped,
+            "switching the model on led to a crystal or a dense state that the data do not show, "
+            "so the result is too high",
         ),
         "unsettled_fit": (
             not model.fit.converged,

@@ -28,6 +28,8 @@ _LEAST_SPEED = 0.05
 # A run reports its progress after about this many moves.
 _STRETCH = 200_000
 _DEGREES_OF_FREEDOM = 10
+# A run passes the true free energy by this many nats in all with a chance below exp(-20).
+_IMPROBABLE = 20.0
 
 _FIRST_SWEEPS = 500
 _NARROWING_SHARE = 0.5
@@ -47,6 +49,8 @@ class LogPartition:
 
     upper: Estimate
     lower: Estimate
+    escaped: bool = False
+    """Whether switching on reached a state that outweighs the one that was switched off."""
 
     @property
     def gap(self) -> Estimate:
@@ -107,7 +111,7 @@ def narrowed_log_partition(
         noise = max(effort.precision * entropy, energy.stderr / 3)
         wanting = max(sides.gap.value / (_GAP_PER_NOISE * noise), (sides.mean.stderr / noise) ** 2)
         left -= sweeps
-        if wanting < near_enough or left < 2 * sweeps:
+        if wanting < near_enough or left < 2 * sweeps or sides.escaped:
             return sides
         sweeps *= max(wanting**_PACE, 2)
         sweeps, near_enough = left if 1.5 * sweeps > left else sweeps, _NEAR_ENOUGH
@@ -141,7 +145,8 @@ def _anneal(chain: Chain, path: _Path, starts: Array, sweeps: int, progress: boo
     upper, lower = (
         Estimate(float(side.sum()) / len(side), math.sqrt(variance / len(side))) for side in sides
     )
-    return LogPartition(upper, lower)
+    escape = (sides[1].sum(axis=1).max() - upper.value) * chain.n
+    return LogPartition(upper, lower, bool(escape > _IMPROBABLE))
 
 
 def _work(chain: Chain, couplings: Array, steps: Array, report: Callable[[int], object]) -> Array:

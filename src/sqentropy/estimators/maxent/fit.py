@@ -33,6 +33,8 @@ _LONG_ROUND = 4  # the longest rounds count as so many more
 _SETBACK = 3.0
 # Good starts have left 0.01 to 0.1 nats per particle to gain.
 _POOR_START = 0.15
+# In kT per particle: no liquid model near its fit has an energy this far below the data's.
+_LARGE_SHORTFALL = 0.7
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,12 @@ class _Round:
     exact: bool
     """Whether reweighting reached the minimum, so that the step needs no cutting."""
 
+    @property
+    def distance(self) -> float:
+        """Like `remaining`, but large for a model that has collapsed, which that may not be."""
+        shortfall = float(self.gradient @ self.coefficients) / self.walkers[0].n
+        return self.remaining + max(shortfall - _LARGE_SHORTFALL, 0)
+
     def moved_to(self, coefficients: Array) -> list[Chain]:
         """Copies of the chains, with this potential."""
         forks = [walker.forks(1)[0] for walker in self.walkers]
@@ -99,7 +107,7 @@ def fit_potential(
         firsts = []
         for walkers in starts:
             firsts.append(sample_round(walkers, _LEAST_SWEEPS_APART))
-            if firsts[-1].remaining < _POOR_START:
+            if firsts[-1].distance < _POOR_START:
                 break
         # A liquid's entropy is about as many nats as a particle has coordinates.
         tolerance = effort.precision * walkers[0].fractions().shape[1]
@@ -107,7 +115,7 @@ def fit_potential(
         tolerance = max(
             tolerance, len(target.features) / (walkers[0].n * _samples(walkers[0], effort))
         )
-        first = min(firsts, key=lambda start: start.remaining)
+        first = min(firsts, key=lambda start: start.distance)
         fit, reached = _descend(first, sample_round, effort.rounds, tolerance)
     return fit, reached.moved_to(fit.coefficients)
 
@@ -131,7 +139,7 @@ def _descend(
     while True:
         last = history[-1]
         as_good_as_it_gets = last.noise < 4 * tolerance or apart == longest
-        only_noise = last.remaining < 2 * last.noise + tolerance and as_good_as_it_gets
+        only_noise = last.distance < 2 * last.noise + tolerance and as_good_as_it_gets
         settled += only_noise and not setbacks
         step = last.step
         if setbacks or not last.exact:
@@ -144,8 +152,8 @@ def _descend(
         if precise or (settled and spent >= rounds):
             return Fit(last.coefficients + step, last.covariance, noise, True), last
         if spent >= rounds:
-            best = min(history, key=lambda visited: visited.remaining)
-            return Fit(best.coefficients, best.covariance, best.remaining, converged=False), best
+            best = min(history, key=lambda visited: visited.distance)
+            return Fit(best.coefficients, best.covariance, best.distance, converged=False), best
         # Rounds grow longer once their noise hides what is left to gain.
         if last.noise > max(tolerance, last.remaining / 4) / 2:
             apart = min(2 * apart, longest)
