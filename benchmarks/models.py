@@ -6,6 +6,8 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.timing import Ratio, best_in_turns, best_seconds
+from sqentropy.core.simd.packing import CAN_PERMUTE
+from sqentropy.core.simd.vector import LANES
 from sqentropy.models import shear
 from sqentropy.models.catalog import StatePoint
 from sqentropy.models.kernels.plain import plain_randorg, plain_shear
@@ -53,7 +55,7 @@ def ratios(quick: bool) -> list[Ratio]:
     line, randorg = StatePoint("shear", 100, 3.7), StatePoint("randorg", 50, 0.42)
     return [
         _ratio("shear, N = 100, gamma = 3.7", line, 12, 30, quick),
-        _packing_ratio(quick),
+        *([_packing_ratio(quick)] if CAN_PERMUTE and LANES == 8 else []),
         _ratio("random organization, N = 50, area fraction 0.42", randorg, 4, 10, quick),
     ]
 

@@ -74,7 +74,8 @@ def test_shear_follows_an_exact_replay(n, gamma, contact):
 
 @pytest.mark.parametrize("n", [48, 49, 400, 403])
 @pytest.mark.parametrize(("gamma", "contact"), [(0.3, "forward"), (3.6, "mutual"), (50, "forward")])
-def test_packed_kicks_follow_an_exact_replay(n, gamma, contact):
+def test_packed_kicks_follow_an_exact_replay(n, gamma, contact, monkeypatch):
+    monkeypatch.setattr(shear, "_PACKED_FROM", 0)
     point = StatePoint("shear", n, gamma, contact)
     start, streams = ideal_start(point, 1, "test", 0, LANES + 3)
     positions, runs = evolved(point, LANES + 3, 40)

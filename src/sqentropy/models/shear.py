@@ -51,8 +51,9 @@ KICK_VARIANCE = 0.5
 _SPARE_BITS = 2
 _PERIOD = 1 << (32 - _SPARE_BITS)
 
-# With fewer particles, packing the kicks costs more than it saves.
-_PACKED_FROM = 48
+# With fewer particles, packing the kicks costs more than it saves. It moves eight lanes at a time,
+# and with sixteen it was slower up to N = 1000, on a Zen 5.
+_PACKED_FROM = 48 if LANES == 8 else math.inf
 
 
 def evolve(
