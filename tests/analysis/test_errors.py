@@ -137,6 +137,13 @@ def test_any_level_is_found(key, level):
     )
 
 
+def test_rows_that_are_missing_from_the_first_peak_are_named():
+    clean = table("lj_critical", "gr")
+    left = clean.rows((clean.x < 1.1) | (clean.x > 1.4))
+    result = table_entropy((left.x, left.y), left.density, kind="gr", method="rhnc")
+    assert "coarse_rows" in result.warning_codes
+
+
 def test_noise_is_not_taken_for_a_wrong_level():
     positions, edge = frames("lj_critical")
     for start in range(0, 90, 9):

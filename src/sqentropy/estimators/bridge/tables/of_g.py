@@ -21,6 +21,7 @@ _HARD_BINS = 0.045  # in wider bins, a soft core looks as abrupt as a hard one
 _LATEST_START = 0.3
 _EMPTY = 0.05
 _COARSE = 0.06
+_FIRST_SHELL = 1.3  # mean spacings, short of the first trough
 _LEVEL_TOLERANCE = 0.004
 
 
@@ -46,12 +47,13 @@ def solve_from_g(r: Array, g: Array, errors: Array | None, dim: int) -> Solved:
             "of a small box, check the normalisation, to which the ring part is sensitive",
         )
     ] * (abs(level - 1) > _LEVEL_TOLERANCE)
-    if step > _COARSE:
+    gaps = np.diff(r)[(g[1:] > 0.5) & (r[:-1] < _FIRST_SHELL)]
+    if step > _COARSE or gaps.max(initial=0) > _COARSEST:
         warnings.append(
             Caveat(
                 "coarse_rows",
-                f"the rows are {step:.2g} mean spacings apart, too far to follow the rise of g(r), "
-                "so the entropy may be off by several percent",
+                f"the rows are up to {gaps.max(initial=step):.2g} mean spacings apart, too far to "
+                "follow the first peak of g(r), so the entropy may be off by several percent",
             )
         )
     cleaned = cleaned / level
