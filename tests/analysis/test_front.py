@@ -9,6 +9,7 @@ from types import ModuleType
 
 import numpy as np
 import pytest
+import yaml
 from patterns import hard_rod_structure, hard_rods, ideal_gas
 from writers import write_dump
 
@@ -269,3 +270,11 @@ def test_the_error_in_words_is_the_combined_one():
 def test_the_workflow_watches_the_code_of_every_method():
     watched = {path.name for path in source_closure(modules=tuple(loaded_by_name()))}
     assert {"evaluation.py", "hard_spheres.py", "annealing.py", "tree.py", "gif.py"} <= watched
+
+
+def test_warnings_are_plain_text_that_any_writer_takes():
+    q, rng = np.linspace(0.5, 8, 100), np.random.default_rng(0)
+    table = table_entropy((q, 1.05 - np.exp(-q) / 2), 1, dim=1, kind="sq")
+    for result in (table, sqentropy.sample_entropy(rng.normal(size=(100, 3)))):
+        assert yaml.safe_load(yaml.safe_dump(result.warnings)) == list(result.warnings) != []
+        assert "other" not in pickle.loads(pickle.dumps(result)).warning_codes

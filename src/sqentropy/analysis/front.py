@@ -31,7 +31,7 @@ def analyse(data: Data, source: Any, options: Mapping[str, Any]) -> Any:
         refuse_impossible(result)
         for step in steps:
             result = step(result)
-    return result
+    return replace(result, warnings=tuple(map(str, result.warnings)))
 
 
 @with_options("frames")

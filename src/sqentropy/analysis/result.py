@@ -9,7 +9,7 @@ from typing import Any
 from sqentropy.analysis.curve import Curve
 from sqentropy.analysis.methods import load, methods
 from sqentropy.core.errors import NO_FINITE_ENTROPY, InputError
-from sqentropy.core.wording import code_of, counted, method, with_error
+from sqentropy.core.wording import codes_of, counted, method, with_error
 
 _PRINTED_TAIL = 5e-5  # a smaller one would not show in four decimals
 
@@ -62,7 +62,7 @@ class Result:
     def __post_init__(self) -> None:
         if not math.isfinite(self.excess_entropy):
             raise InputError(NO_FINITE_ENTROPY)
-        object.__setattr__(self, "warning_codes", tuple(map(code_of, self.warnings)))
+        object.__setattr__(self, "warning_codes", codes_of(self.warnings, self.warning_codes))
 
     @property
     def error(self) -> float | None:

@@ -29,6 +29,12 @@ def code_of(warning: str) -> str:
     return warning.code if isinstance(warning, Caveat) else "other"
 
 
+def codes_of(warnings: tuple[str, ...], known: tuple[str, ...]) -> tuple[str, ...]:
+    """Users get plain sentences, as some writers refuse others. Their codes are then `known`."""
+    is_plain = not any(isinstance(warning, Caveat) for warning in warnings)
+    return known if is_plain and len(known) == len(warnings) else tuple(map(code_of, warnings))
+
+
 @contextmanager
 def speaking_to(reader: Reader) -> Iterator[None]:
     """Spell options for this reader in every message that is made meanwhile."""

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from sqentropy.core.errors import InputError
 from sqentropy.core.limits import check_size
 from sqentropy.core.progress import progress_bar
-from sqentropy.core.wording import Caveat, code_of
+from sqentropy.core.wording import Caveat, codes_of
 from sqentropy.estimators.compression.gif import gif_entropy, gif_excess_entropy
 from sqentropy.estimators.copula.entropy import MAX_COLUMNS, copula_entropy, fewest_samples
 from sqentropy.estimators.estimate import Convention, Estimate, check_convention
@@ -52,10 +52,11 @@ class SampleEntropy(Estimate):
     convergence: dict[int, Estimate]
     """The estimate by sample count, on random subsets and lastly on all samples."""
     warnings: tuple[str, ...]
+    warning_codes: tuple[str, ...] = ()
 
-    @property
-    def warning_codes(self) -> tuple[str, ...]:
-        return tuple(map(code_of, self.warnings))
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warning_codes", codes_of(self.warnings, self.warning_codes))
+        object.__setattr__(self, "warnings", tuple(map(str, self.warnings)))
 
 
 def _checked_limits(table: NDArray, support: Support, axes: int) -> NDArray:

@@ -59,8 +59,8 @@ def check_seams(frames: Sequence[Neighbours], worth: float) -> Caveat | None:
     for axes in dict.fromkeys([tuple(range(dim)), *zip(range(dim))]):
         exposure = _exposure(pairs.exposure[:, axes])
         for crosses in (pairs.crosses, pairs.crosses_middle):
-            signs = signs or _across(crosses[:, axes].any(axis=1), exposure, pairs.kinds, worth)
-    pairs = pairs._replace(crosses=pairs.crosses.any(axis=1), exposure=_exposure(pairs.exposure))
+            signs = signs or _across(crosses[:, axes].max(axis=1), exposure, pairs.kinds, worth)
+    pairs = pairs._replace(crosses=pairs.crosses.max(axis=1), exposure=_exposure(pairs.exposure))
     if not signs and _varies_by_frame(pairs, worth):
         signs = {"now more and now less"}
     where = "reach across the boundary"
