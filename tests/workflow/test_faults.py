@@ -28,6 +28,7 @@ def errors_in(output):
     return "\n".join(line for line in output.splitlines() if line.startswith("error: "))
 
 
+@pytest.mark.long
 def test_a_run_excludes_another_and_resumes_after_a_kill(fresh, smoke):
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     command = fresh.command(*TARGETS, cores=1)
@@ -77,7 +78,7 @@ def test_a_full_disk_names_the_file_and_the_next_run_repairs_it(fresh, smoke, tm
     assert_repaired(fresh.results, smoke)
 
 
-@pytest.mark.parametrize("kind", ["sums", "configurations"])
+@pytest.mark.parametrize("kind", ["sums", pytest.param("configurations", marks=pytest.mark.long)])
 def test_a_truncated_shard_is_named_and_deleting_it_repairs_the_run(finished, smoke, kind):
     shard = finished.results / f"{SECOND}.{kind}.npz"
     os.truncate(shard, shard.stat().st_size // 2)

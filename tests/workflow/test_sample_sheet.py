@@ -6,6 +6,7 @@ from workflow.runs import RESULTS, rules_of
 from workflow.sheets import write_sheet, write_structure_factor
 
 
+@pytest.mark.long
 def test_a_change_to_one_row_analyses_only_that_row(finished):
     folder = finished.folder.parent / "my data"
     folder.mkdir()
