@@ -98,8 +98,8 @@ def test_three_particles_keep_the_boltzmann_distribution():
     chain = random_chain(1, [3], 2)
     chain.set_potential(3 * chain.coefficients)
     ideal = chain.features(chain.ideal_gas(30_000)) @ np.append(chain.coefficients, 1)
-    exact = np.average(ideal, weights=np.exp(-0.6 * ideal))
-    sampled = chain.energies(np.full(200_000, 0.6), np.full(200_000, 0.7))
+    exact = np.average(ideal, weights=np.exp(-0.3 * ideal))
+    sampled = chain.energies(np.full(200_000, 0.3), np.full(200_000, 0.7))
     assert abs(exact - ideal.mean()) > 0.3 * sampled.std()
     assert sampled.mean() == pytest.approx(exact, abs=0.08 * sampled.std())
 

@@ -17,7 +17,7 @@ from sqentropy.estimators.maxent.annealing import (
     narrowed_log_partition,
 )
 from sqentropy.estimators.maxent.effort import Effort
-from sqentropy.estimators.maxent.model import CollapseError, Model
+from sqentropy.estimators.maxent.model import Model
 from sqentropy.estimators.maxent.observed import Observed
 from sqentropy.estimators.maxent.rigid.model import RigidModel
 from sqentropy.estimators.maxent.solver import (
@@ -123,8 +123,6 @@ def _fields(
     wide_gap: float,
 ) -> dict[str, Any]:
     chain, mixture = model.chain, model.chain.model.mixture
-    if sides.escaped and isinstance(chain.model, AngleModel):
-        raise CollapseError
     size = size_correction(model, evidence.n)
     q, s_data, s_model, mismatch = compare(model.structure, evidence.structure)
     r, potentials = potential_curves(mixture, chain.coefficients)

@@ -71,7 +71,7 @@ def whole_reading(fit: FrameFit, data: Observed, rng: np.random.Generator) -> Re
     half = error * math.sqrt(2)
     warnings += _drift(fit.energies, half, 2 * fit_error, "the result is a blend of unlike states")
     energy = Estimate(float(fit.energies.mean()), error)
-    left_out = _ENTROPY_PER_SCORE * max(fit.guess.left_out, _disagreement(fit, data, rng), 0)
+    left_out = _ENTROPY_PER_SCORE * max(fit.guess.left_out or 0, _disagreement(fit, data, rng), 0)
     return Reading(energy, overfit + cores, tuple(warnings), fit_error, left_out)
 
 

@@ -1,7 +1,7 @@
 """Choosing a model for some frames, and fitting it to the first half of them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from sqentropy.analysis.maxent.setting import Setting
 from sqentropy.core.errors import InputError
 from sqentropy.core.wording import option
 from sqentropy.estimators.maxent.angles.choice import with_angles, without_angles
+from sqentropy.estimators.maxent.angles.model import AngleModel
 from sqentropy.estimators.maxent.effort import Effort
 from sqentropy.estimators.maxent.fit import Target
 from sqentropy.estimators.maxent.guess import Guess, pair_guess
@@ -53,14 +54,19 @@ def guesses(
     cause = next((cause for cause, holds in limits.items() if holds), None)
     if cause and angles == "yes":
         raise InputError(f"{option('angles', 'yes')} {cause}")
-    if rigid:
-        yield rigid_guess(data, cutoff, rng)
-        return
-    pairs = pair_guess(data.halves()[0], cutoff, rng)
+    plain = rigid_guess(data, cutoff, rng) if rigid else pair_guess(data.halves()[0], cutoff, rng)
     if not cause and angles != "no":
         for freedom in _FREEDOMS:
-            yield with_angles(pairs, data, angles == "yes", rng, freedom)
-    yield without_angles(pairs, data, rng) if assess and not cause else pairs
+            found = with_angles(plain, data, angles == "yes", rng, freedom)
+            if not isinstance(found.model, AngleModel):
+                plain = found
+                break
+            yield found
+    if assess and not cause and plain.left_out is None:
+        plain = without_angles(plain, data, rng)
+    yield plain
+    # The rounds of a glassy model chase its lag. Pseudolikelihood alone has none.
+    yield replace(plain, is_final=True)
 
 
 def fit_frames(
@@ -83,6 +89,7 @@ def fit_frames(
         starts = data.states[len(data) // 4 :]
     else:
         starts = model.particles.ideal_gas(WALKERS, setting.n, data.dim, rng)
+    effort = replace(effort, rounds=0) if guess.is_final else effort
     found = fit_model(
         model,
         target,

@@ -9,7 +9,7 @@ from sqentropy.analysis.maxent.conclusion import Evidence, conclude, estimate
 from sqentropy.analysis.maxent.evidence import held_out_reading, whole_reading
 from sqentropy.analysis.maxent.fitting import FrameFit, fit_frames, guesses
 from sqentropy.analysis.maxent.reading import FrameSample, sample_of
-from sqentropy.analysis.maxent.result import EntropyBound, MaxentResult
+from sqentropy.analysis.maxent.result import EntropyBound, MaxentResult, ModelResult
 from sqentropy.analysis.maxent.setting import setting_for
 from sqentropy.analysis.request import with_options
 from sqentropy.core.wording import Caveat
@@ -19,14 +19,14 @@ from sqentropy.estimators.maxent.model import CollapseError
 from sqentropy.estimators.maxent.solver import generator
 from sqentropy.estimators.maxent.structure import shell_structure
 
-Outcome = TypeVar("Outcome")
+Outcome = TypeVar("Outcome", bound=ModelResult)
 
 # So many positions give smooth curves to compare with the model's.
 _COMPARED_POSITIONS = 200_000
 _COLLAPSED = Caveat(
     "collapsed",
-    "the model collapsed, so its bond angles were held back or left out, and the result may be "
-    "too high: more frames would help",
+    "the best model fell into a state that the data do not show, so a plainer one was used, and "
+    "the result may be too high: more frames would help",
 )
 
 
@@ -113,10 +113,12 @@ def _solve(
                 data.thinned(_COMPARED_POSITIONS),
             )
             outcome = finish(fit, evidence, sample)
+            if _COLLAPSED.code in outcome.warning_codes[len(warnings) :] and not guess.is_final:
+                raise CollapseError
         except CollapseError:
             warnings = (*warnings, _COLLAPSED)
             continue
         if isinstance(guess.model, AngleModel):
             frames.mended |= {"directional_bonds", "network"}
         return outcome
-    raise AssertionError("the last guess has pairs alone, which never report a collapse")
+    raise AssertionError("the last guess is final, and its sampler cannot overflow")

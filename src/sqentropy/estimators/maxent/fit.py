@@ -78,10 +78,14 @@ class _Round:
     """Whether reweighting reached the minimum, so that the step needs no cutting."""
 
     @property
+    def shortfall(self) -> float:
+        """How far the model's energy lies below the data's, per particle."""
+        return float(self.gradient @ self.coefficients) / self.walkers[0].n
+
+    @property
     def distance(self) -> float:
         """Like `remaining`, but large for a model that has collapsed, which that may not be."""
-        shortfall = float(self.gradient @ self.coefficients) / self.walkers[0].n
-        return self.remaining + max(shortfall - _LARGE_SHORTFALL, 0)
+        return self.remaining + max(self.shortfall - _LARGE_SHORTFALL, 0)
 
     def moved_to(self, coefficients: Array) -> list[Chain]:
         """Copies of the chains, with this potential."""
@@ -160,7 +164,8 @@ def _descend(
         trial = sample_round(last.moved_to(last.coefficients + step), apart)
         spent += 1 + _LONG_ROUND * apart // longest
         slope_before, slope_after = last.gradient @ step, trial.gradient @ step
-        if (slope_before + slope_after) / 2 > _SETBACK:
+        has_collapsed = trial.shortfall > max(last.shortfall, 0) + 2 * _LARGE_SHORTFALL
+        if (slope_before + slope_after) / 2 > _SETBACK or has_collapsed:
             setbacks, trust = setbacks + 1, min(trust, last.remaining * _DAMPING**2) / 4
             if setbacks > 1 and len(history) > 1:
                 history.pop()  # it was already on the brink

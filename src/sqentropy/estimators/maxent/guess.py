@@ -30,8 +30,10 @@ class Guess:
     coefficients: Array
     seen: float
     """What the fitted frames are worth, in independent positions."""
-    left_out: float = 0.0
-    """How far held-out frames show that terms which the model lacks would lower the entropy."""
+    left_out: float | None = None
+    """What angles that the model lacks would gain in pseudolikelihood, if that was tried."""
+    is_final: bool = False
+    """Whether no simulation is to improve it."""
 
 
 def trials_for(model: Model) -> int:
