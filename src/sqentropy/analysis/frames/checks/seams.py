@@ -5,6 +5,7 @@ across its boundary or between images. That shows best among the closest pairs, 
 """
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -53,14 +54,18 @@ def check_seams(frames: Sequence[Neighbours], worth: float) -> Caveat | None:
         return None
     pairs = _Pairs(*map(np.concatenate, zip(*map(_pairs_of, frames, count()), strict=True)))
     pairs = _closest_first(pairs)
+    # One wrong edge shows too weakly among the pairs that cross any, so each is also tried alone.
+    edges = list(zip(pairs.crosses.T, pairs.crosses_middle.T, pairs.exposure.T, strict=True))
+    seams, middles, exposures = zip(*edges, strict=True)
+    exposure = 1 - reduce(np.multiply, (1 - each for each in exposures))
+    pairs = pairs._replace(crosses=reduce(np.logical_or, seams), exposure=exposure)
     signs: set[str] = set()
-    dim = pairs.crosses.shape[1]
-    # One wrong edge shows too weakly among the pairs that cross any.
-    for axes in dict.fromkeys([tuple(range(dim)), *zip(range(dim))]):
-        exposure = _exposure(pairs.exposure[:, axes])
-        for crosses in (pairs.crosses, pairs.crosses_middle):
-            signs = signs or _across(crosses[:, axes].max(axis=1), exposure, pairs.kinds, worth)
-    pairs = pairs._replace(crosses=pairs.crosses.max(axis=1), exposure=_exposure(pairs.exposure))
+    for *both, exposure in [
+        (pairs.crosses, reduce(np.logical_or, middles), pairs.exposure),
+        *edges,
+    ]:
+        for crosses in filter(np.any, both):
+            signs = signs or _across(crosses, exposure, pairs.kinds, worth)
     if not signs and _varies_by_frame(pairs, worth):
         signs = {"now more and now less"}
     where = "reach across the boundary"
@@ -75,10 +80,6 @@ def check_seams(frames: Sequence[Neighbours], worth: float) -> Caveat | None:
         "one box (such as one CRYST1) for a run at constant pressure, frames that a fit has "
         "turned, or a system that is not periodic and uniform",
     )
-
-
-def _exposure(along_axes: Array) -> Array:
-    return 1 - (1 - along_axes).prod(axis=1)
 
 
 def _across(
@@ -165,7 +166,7 @@ def _closest_first(pairs: _Pairs) -> _Pairs:
         rows = np.random.default_rng(0).permutation(rows)
         ranks[rows[np.argsort(pairs.r[rows].astype(np.float32))]] = np.linspace(0, 1, len(rows))
     order = np.argsort(ranks)
-    return _Pairs._make(values[order] for values in pairs)
+    return _Pairs._make(values.take(order, axis=0) for values in pairs)
 
 
 def _departures(
@@ -177,7 +178,10 @@ def _departures(
     rates = np.bincount(kinds, marked) / np.maximum(np.bincount(kinds, exposure), 1e-300)
     doublings = np.arange(int(np.log2(len(marked) * worth / _FEWEST_PAIRS)))
     ends = (_FEWEST_PAIRS / worth * 2.0**doublings).astype(int)
-    seen, expected = (np.cumsum(each)[ends - 1] for each in (marked, exposure * rates[kinds]))
+    seen, expected = (
+        np.add.reduceat(each, np.r_[0, ends[:-1]], dtype=float).cumsum()
+        for each in (marked[: ends[-1]], exposure[: ends[-1]] * rates[kinds[: ends[-1]]])
+    )
     share = np.clip(expected / ends, 1e-9, 1 - 1e-9)
     for sign, hits, chance in (("more", seen, share), ("less", ends - seen, 1 - share)):
         large = hits * (1 - chance) > odds * chance * (ends - hits)
