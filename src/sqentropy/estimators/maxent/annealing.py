@@ -109,11 +109,14 @@ def narrowed_log_partition(
         sides = _anneal(chain, path, starts, int(sweeps), progress)
         entropy = max(abs(energy.value + sides.mean.value), _SMALL_ENTROPY)
         noise = max(effort.precision * entropy, energy.stderr / 3)
-        wanting = max(sides.gap.value / (_GAP_PER_NOISE * noise), (sides.mean.stderr / noise) ** 2)
+        # Work scatters as it dissipates, which steadies the variance that few runs show.
+        variance = (sides.mean.stderr**2 + max(sides.gap.value, 0) / (runs * chain.n)) / 2
+        too_wide = max(sides.gap.value / (_GAP_PER_NOISE * noise), 0) ** _PACE
+        wanting = max(too_wide, variance / noise**2)
         left -= sweeps
         if wanting < near_enough or left < 2 * sweeps or sides.escaped:
             return sides
-        sweeps *= max(wanting**_PACE, 2)
+        sweeps *= max(wanting, 2)
         sweeps, near_enough = left if 1.5 * sweeps > left else sweeps, _NEAR_ENOUGH
 
 

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqentropy.core.jit import borrowing_kernel, inline
+from sqentropy.core.simd.lookup import look_up
 from sqentropy.core.simd.vector import aligned_zeros
 from sqentropy.estimators.maxent.mixture import Kinds, Mixture
 from sqentropy.estimators.maxent.reweighting import Array
@@ -158,8 +159,8 @@ def table_sum(table: NDArray[np.int32], bins: Places) -> int:
     a, b, c, d = 0, 0, 0, 0
     for group in range(len(bins) // 4):
         j = 4 * group
-        a, b = a + table[bins[j]], b + table[bins[j + 1]]
-        c, d = c + table[bins[j + 2]], d + table[bins[j + 3]]
+        a, b = a + look_up(table, bins[j]), b + look_up(table, bins[j + 1])
+        c, d = c + look_up(table, bins[j + 2]), d + look_up(table, bins[j + 3])
     return a + b + c + d
 
 
@@ -177,7 +178,7 @@ def move(columns: Fixed, i: int, point: Fixed, forces: Forces, scratch: Scratch)
     fill_bins(columns, i, point, forces, old)
     table = forces.table
     for j in range(len(new)):
-        kept[j] += np.int64(table[new[j]]) - table[old[j]]
+        kept[j] += look_up(table, new[j]) - look_up(table, old[j])
 
 
 @inline

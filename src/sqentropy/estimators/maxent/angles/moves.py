@@ -20,7 +20,7 @@ from sqentropy.core.simd.vector import (
     store,
     where,
 )
-from sqentropy.estimators.maxent.angles.terms import ORDERS, Bonding, radial_functions
+from sqentropy.estimators.maxent.angles.terms import ORDERS, POWERS, Bonding, radial_functions
 from sqentropy.estimators.maxent.metropolis import (
     ENERGY_UNIT,
     TURN,
@@ -65,7 +65,7 @@ class Bonds(NamedTuple):
     fields: Singles
     ends: NDArray[np.int32]
     counts: NDArray[np.int32]
-    lanes: Singles
+    room: Singles
 
 
 def angle_forces(
@@ -96,7 +96,7 @@ def sweep(
         aligned_zeros((*lists, _FIELDS, _MOST_BONDS), np.float32),
         aligned_zeros((*lists, _MOST_BONDS), np.int32),
         aligned_zeros(lists, np.int32),
-        aligned_zeros((LANES,), np.float32),
+        aligned_zeros((2 * POWERS,), np.float32),
     )
     scratch, reaches = new_scratch(columns.shape[1]), reaches_of(steps, cell)
     acceptance = _sweep(
@@ -152,10 +152,10 @@ def _find_bonds(
 
 
 @inline
-def _horner(x: Any, factors: Singles) -> Any:
-    value = multiply_add(x, factors[ORDERS - 1], factors[ORDERS - 2])
+def _horner(x: Any, factors: Singles, first: int) -> Any:
+    value = multiply_add(x, factors[first + ORDERS - 1], factors[first + ORDERS - 2])
     for power in range(ORDERS - 3, -1, -1):
-        value = multiply_add(value, x, factors[power])
+        value = multiply_add(value, x, factors[first + power])
     return value
 
 
@@ -163,30 +163,37 @@ def _horner(x: Any, factors: Singles) -> Any:
 def _with_list(
     bond: tuple[Any, ...],
     bonds: Bonds,
-    i: int,
-    kind: int,
+    held: int,
     skipped: int,
-    factors: Singles,
+    angles: AngleForces,
+    terms: int,
     total: Any,
 ) -> Any:
-    """Add the energies of a bond with those from particle i to one type, but for one end."""
-    (x, y, z, first, second), fields, ends = bond, bonds.fields[i, kind], bonds.ends[i, kind]
-    for row in range((bonds.counts[i, kind] + LANES - 1) // LANES):
-        cosine = multiply_add(load(fields, _ROWS + row), y, load(fields, 2 * _ROWS + row) * z)
-        cosine = multiply_add(load(fields, row), x, cosine)
-        energy = repeat(np.float32(0))
-        for n in range(2):
-            own = _horner(cosine, factors[0, n]) * first
-            own = multiply_add(_horner(cosine, factors[1, n]), second, own)
-            energy = multiply_add(own, load(fields, (3 + n) * _ROWS + row), energy)
-        total = total + where(load(ends, row) == np.int32(skipped), 0, energy)
+    """Add the energies of a bond with those of list number `held`, but for one end."""
+    (x, y, z, first, second), (fields, ends, counts, factors) = bond, bonds
+    # The bond's own radial functions leave a polynomial for each of the other bond's.
+    rows, polynomials = 2 * POWERS // LANES, angles.polynomials
+    for row in range(rows):
+        own = load(polynomials, 2 * rows * terms + row) * first
+        store(
+            factors, row, multiply_add(load(polynomials, (2 * terms + 1) * rows + row), second, own)
+        )
+    for row in range((counts.flat[np.uintp(held)] + LANES - 1) // LANES):
+        at = held * _FIELDS * _ROWS + row
+        cosine = multiply_add(load(fields, at + _ROWS), y, load(fields, at + 2 * _ROWS) * z)
+        cosine = multiply_add(load(fields, at), x, cosine)
+        energy = _horner(cosine, factors, 0) * load(fields, at + 3 * _ROWS)
+        energy = multiply_add(
+            _horner(cosine, factors, POWERS), load(fields, at + 4 * _ROWS), energy
+        )
+        total = total + where(load(ends, held * _ROWS + row) == np.int32(skipped), 0, energy)
     return total
 
 
 @borrowing_kernel
 def _angle_energy(holder: int, i: int, kind: int, angles: AngleForces, bonds: Bonds) -> float:
     """Of the terms that particle i is the centre or an end of, were its bonds the holder's."""
-    types, places, factors = bonds.counts.shape[1], angles.bonding.places, angles.polynomials
+    types, places = bonds.counts.shape[1], angles.bonding.places
     twice, once = repeat(np.float32(0)), repeat(np.float32(0))
     for a in range(types):
         f = bonds.fields[holder, a]
@@ -196,13 +203,15 @@ def _angle_energy(holder: int, i: int, kind: int, angles: AngleForces, bonds: Bo
             back = -f[0, k], -f[1, k], -f[2, k], f[3, k], f[4, k]
             for b in range(types):
                 if places[kind, a, b, 0, 0] >= 0:
-                    twice = _with_list(bond, bonds, holder, b, j, factors[kind, a, b], twice)
+                    terms = (kind * types + a) * types + b
+                    twice = _with_list(bond, bonds, holder * types + b, j, angles, terms, twice)
                 if places[a, kind, b, 0, 0] >= 0:
-                    once = _with_list(back, bonds, j, b, i, factors[a, kind, b], once)
-    store(bonds.lanes, 0, multiply_add(twice, 0.5, once))
+                    terms = (a * types + kind) * types + b
+                    once = _with_list(back, bonds, j * types + b, i, angles, terms, once)
+    store(bonds.room, 0, multiply_add(twice, 0.5, once))
     energy = 0.0
     for lane in range(LANES):
-        energy += bonds.lanes[lane]
+        energy += bonds.room[lane]
     return energy
 
 

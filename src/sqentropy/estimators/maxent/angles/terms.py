@@ -20,6 +20,7 @@ from sqentropy.estimators.maxent.reweighting import Array
 Triple = tuple[int, int, int]
 
 ORDERS = 7
+POWERS = 8  # the room for a polynomial, so that two fill whole vectors
 # The prior size of the term of order k is this over k + 1, in kT. Common models of silicon, silica
 # and one-site water have terms of 2 to 8.
 _PRIOR_SIZE = 10.0
@@ -82,7 +83,7 @@ class AngleTerms:
     def polynomials(self, coefficients: Array) -> NDArray[np.float32]:
         """The factors of the powers of the cosine, indexed by c, a, b, m, n and the power."""
         powers = [
-            np.pad(cheb2poly(unit[: k + 1]), (0, ORDERS - 1 - k))
+            np.pad(cheb2poly(unit[: k + 1]), (0, POWERS - 1 - k))
             for k, unit in enumerate(np.eye(ORDERS))
         ]
         padded = np.pad(coefficients, (0, ORDERS))

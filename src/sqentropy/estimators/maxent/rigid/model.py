@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqentropy.core.jit import borrowing_kernel, inline
+from sqentropy.core.simd.lookup import look_up
 from sqentropy.core.simd.vector import aligned_zeros
 from sqentropy.estimators.maxent.metropolis import (
     TURN,
@@ -172,11 +173,11 @@ def _enter(poses: Poses, ledger: Ledger, forces: Forces, shapes: Shapes, i: int)
     """Book the pairs of the trial pose as molecule i's."""
     (pairs, kept, by_site), table, starts = ledger, forces.table, shapes.starts
     for column in range(len(by_site)):
-        by_site[column] = table[poses.bins[0, column]]
+        by_site[column] = look_up(table, poses.bins[0, column])
     for site in range(1, starts[i + 1] - starts[i]):
         bins = poses.bins[site]
         for column in range(len(by_site)):
-            by_site[column] += table[bins[column]]
+            by_site[column] += look_up(table, bins[column])
     running = 0
     for column in range(len(by_site)):
         running += by_site[column]
