@@ -118,7 +118,8 @@ def _solve(
         except CollapseError:
             warnings = (*warnings, _COLLAPSED)
             continue
-        if isinstance(guess.model, AngleModel):
+        # Held-out frames have said whether angles matter, which is surer than those checks.
+        if isinstance(guess.model, AngleModel) or (angles != "no" and _COLLAPSED not in warnings):
             frames.mended |= {"directional_bonds", "network"}
         return outcome
     raise AssertionError("the last guess is final, and its sampler cannot overflow")

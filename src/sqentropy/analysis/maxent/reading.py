@@ -65,7 +65,7 @@ def sample_of(frames: OpenFrames) -> FrameSample:
         molecules = find_molecules(ahead)
         del ahead  # or it would keep every frame
     if molecules is not None:
-        frames.mended |= {"bonded", "directional_bonds"}
+        frames.mended |= {"bonded", "directional_bonds", "network"}
         return _of_molecules(molecules, batches, positions * _MOST_MOLECULES)
     if "molecules" in request.given:
         raise InputError(

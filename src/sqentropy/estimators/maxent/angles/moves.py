@@ -116,7 +116,7 @@ def _clear(bonds: Bonds, i: int) -> None:
         bonds.counts[i, kind] = 0
 
 
-@borrowing_kernel
+@inline
 def _find_bonds(
     columns: Fixed, i: int, scratch: Scratch, forces: Forces, angles: AngleForces, bonds: Bonds
 ) -> bool:
@@ -124,7 +124,7 @@ def _find_bonds(
     spare, kind, point, cell = len(forces.kinds), forces.kinds[i], scratch.point, angles.to_lengths
     inner, outer, below = angles.bonding.inner, angles.bonding.outer, angles.bonded_below[kind]
     _clear(bonds, spare)
-    per_word = 32 // LANES
+    per_word = 48 // LANES  # the most whole rows that leave the sign bit free
     for row in range(0, len(below) // LANES, per_word):
         bits = 0
         for part in range(min(per_word, len(below) // LANES - row)):
@@ -190,7 +190,7 @@ def _with_list(
     return total
 
 
-@borrowing_kernel
+@inline
 def _angle_energy(holder: int, i: int, kind: int, angles: AngleForces, bonds: Bonds) -> float:
     """Of the terms that particle i is the centre or an end of, were its bonds the holder's."""
     types, places = bonds.counts.shape[1], angles.bonding.places
@@ -223,7 +223,7 @@ def _append(bonds: Bonds, i: int, kind: int, end: int, fields: Singles, k: int, 
     bonds.ends[i, kind, place], bonds.counts[i, kind] = end, place + 1
 
 
-@borrowing_kernel
+@inline
 def _rebond(i: int, kind: int, bonds: Bonds) -> None:
     """Break particle i's bonds, at both ends, and give it those of the spare particle."""
     spare = len(bonds.counts) - 1
