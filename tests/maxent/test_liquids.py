@@ -14,7 +14,7 @@ from benchmarks import bound_fluids as fluids
 from benchmarks.fluid_tables import histogram
 from benchmarks.liquids.catalog import LIQUIDS
 from benchmarks.liquids.sampler import Sampler
-from benchmarks.simple_fluids import hard_core_truth
+from benchmarks.simple_fluids import FLUIDS, hard_core_truth, truth
 from sqentropy import Frame, InputError, trajectory_bound, trajectory_entropy
 from sqentropy.analysis.maxent import frames as front
 from sqentropy.analysis.maxent import reading
@@ -67,6 +67,13 @@ def test_a_histogram_of_hard_spheres_whose_bins_straddle_the_core():
     result = histogram(positions, box[0]).entropy(method="maxent", effort="quick")
     assert result.excess_entropy == pytest.approx(hard_core_truth(0.3, 3, 216).bulk, rel=0.02)
     assert result.r[1] == pytest.approx(1, abs=2e-3)
+
+
+@pytest.mark.long
+def test_a_vapour_near_its_dew_point_does_not_condense():
+    positions, edge = FLUIDS["lj_vapour"].frames(sweeps_apart=5)
+    _, known, error = truth("lj_vapour")
+    assert_true(maxent(positions, edge), known, 0.05, error)
 
 
 def test_the_errors_cover_the_scatter_of_short_runs(hasty):

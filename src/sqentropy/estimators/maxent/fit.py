@@ -31,10 +31,11 @@ _SLOW = 4.0
 _LONG_ROUND = 4  # the longest rounds count as so many more
 # A step is taken back if it raises the whole system's bound by more nats than this.
 _SETBACK = 3.0
+_MOST_SETBACKS = 5  # in a row: even the start is then on the brink
 # Good starts have left 0.01 to 0.1 nats per particle to gain.
 _POOR_START = 0.15
 # In kT per particle: no liquid model near its fit has an energy this far below the data's.
-_LARGE_SHORTFALL = 0.7
+_LARGE_SHORTFALL = 0.35
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,8 @@ def fit_potential(
 ) -> tuple[Fit, list[Chain]]:
     """Improve a potential until the rounds agree. Return it, with chains that have sampled it.
 
-    Each start is a few chains with one potential. It is tried only if those before it are poor.
+    Each start is a few chains with one potential. It is tried only if those before it are poor,
+    or do not settle.
     """
     with progress_bar("fitting the model", None, " rounds", progress) as bar:
 
@@ -108,19 +110,27 @@ def fit_potential(
             bar.update()
             return _sample_round(walkers, target, _samples(walkers[0], effort), apart)
 
-        firsts = []
+        def descend(first: _Round) -> tuple[Fit, _Round]:
+            chain = first.walkers[0]
+            # A liquid's entropy is about as many nats as a particle has coordinates.
+            wanted = effort.precision * chain.fractions().shape[1]
+            # No round can do better than independent samples would.
+            possible = len(chain.model) / (chain.n * _samples(chain, effort))
+            return _descend(first, sample_round, effort.rounds, max(wanted, possible))
+
+        fits, poor = [], []
         for walkers in starts:
-            firsts.append(sample_round(walkers, _LEAST_SWEEPS_APART))
-            if firsts[-1].distance < _POOR_START:
+            first = sample_round(walkers, _LEAST_SWEEPS_APART)
+            if first.distance > _POOR_START:
+                poor.append(first)
+                continue
+            fits.append(descend(first))
+            if fits[-1][0].converged:
                 break
-        # A liquid's entropy is about as many nats as a particle has coordinates.
-        tolerance = effort.precision * walkers[0].fractions().shape[1]
-        # No round can do better than independent samples would.
-        tolerance = max(
-            tolerance, len(target.features) / (walkers[0].n * _samples(walkers[0], effort))
-        )
-        first = min(firsts, key=lambda start: start.distance)
-        fit, reached = _descend(first, sample_round, effort.rounds, tolerance)
+        else:
+            if poor:
+                fits.append(descend(min(poor, key=lambda start: start.distance)))
+    fit, reached = min(fits, key=lambda found: (not found[0].converged, found[0].remaining))
     return fit, reached.moved_to(fit.coefficients)
 
 
@@ -155,7 +165,7 @@ def _descend(
         precise = settled == _MOST_SETTLED_ROUNDS or (settled > 1 and noise < tolerance)
         if precise or (settled and spent >= rounds):
             return Fit(last.coefficients + step, last.covariance, noise, True), last
-        if spent >= rounds:
+        if spent >= rounds or (setbacks >= _MOST_SETBACKS and len(history) == 1):
             best = min(history, key=lambda visited: visited.distance)
             return Fit(best.coefficients, best.covariance, best.distance, converged=False), best
         # Rounds grow longer once their noise hides what is left to gain.
@@ -164,7 +174,7 @@ def _descend(
         trial = sample_round(last.moved_to(last.coefficients + step), apart)
         spent += 1 + _LONG_ROUND * apart // longest
         slope_before, slope_after = last.gradient @ step, trial.gradient @ step
-        has_collapsed = trial.shortfall > max(last.shortfall, 0) + 2 * _LARGE_SHORTFALL
+        has_collapsed = trial.shortfall > max(last.shortfall, 0) + 3 * _LARGE_SHORTFALL
         if (slope_before + slope_after) / 2 > _SETBACK or has_collapsed:
             setbacks, trust = setbacks + 1, min(trust, last.remaining * _DAMPING**2) / 4
             if setbacks > 1 and len(history) > 1:

@@ -25,16 +25,18 @@ _WORTHWHILE = 0.006
 def rigid_guess(data: Observed, cutoff: float, rng: np.random.Generator) -> Guess:
     """Potentials between the atoms, and a further site in each middle if other frames favour it."""
     fitted, held_out = data.halves()
-    guesses = [_site_guess(fitted, cutoff, rng)]
-    if (centred := _with_middles(fitted, cutoff)) is not None:
-        guesses.append(_site_guess(centred, cutoff, rng))
-        rivals = rng.spawn(1)[0]  # the same for both, which cancels most of the noise
-        plain, more = (
-            held_out_trials(guess, held_out, copy.deepcopy(rivals)).loss(guess.coefficients)
-            for guess in guesses
-        )
-        guesses = guesses[1:] if plain - more > _WORTHWHILE else guesses
-    return guesses[0]
+    centred, rivals = _with_middles(fitted, cutoff), rng.spawn(1)[0]
+
+    def scored(frames: Observed) -> tuple[float, Guess]:
+        # Both models meet the same rivals, which cancels most of the noise.
+        fitting, testing = copy.deepcopy(rivals).spawn(2)
+        guess = _site_guess(frames, cutoff, fitting)
+        return held_out_trials(guess, held_out, testing).loss(guess.coefficients), guess
+
+    if centred is None:
+        return _site_guess(fitted, cutoff, rivals)
+    (plain_loss, plain), (loss, guess) = scored(fitted), scored(centred)
+    return guess if plain_loss - loss > _WORTHWHILE else plain
 
 
 def _site_guess(fitted: Observed, cutoff: float, rng: np.random.Generator) -> Guess:
