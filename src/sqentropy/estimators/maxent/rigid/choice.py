@@ -19,7 +19,7 @@ _SPACING_PER_CORE = 1.5
 # In mean spacings: a middle that is nearer than this to an atom needs no site of its own.
 _SAME_PLACE = 0.004
 # More sites slow the model, so they must gain this much a molecule, in nats.
-_WORTHWHILE = 0.006
+_WORTHWHILE = 0.004
 
 
 def rigid_guess(data: Observed, cutoff: float, rng: np.random.Generator) -> Guess:
