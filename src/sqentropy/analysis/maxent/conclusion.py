@@ -19,7 +19,6 @@ from sqentropy.estimators.maxent.annealing import (
 from sqentropy.estimators.maxent.effort import Effort
 from sqentropy.estimators.maxent.model import Model
 from sqentropy.estimators.maxent.observed import Observed
-from sqentropy.estimators.maxent.rigid.model import RigidModel
 from sqentropy.estimators.maxent.solver import (
     FittedModel,
     compare,
@@ -28,7 +27,6 @@ from sqentropy.estimators.maxent.solver import (
 )
 from sqentropy.estimators.maxent.structure import Shells
 
-_NAMES = {Model: "pairs", AngleModel: "angles", RigidModel: "molecules"}
 # The mean of both directions has erred by a tenth of their gap, and by a quarter at most.
 _GAP_SHARE = 0.15
 # What the range and the form of each model miss where nothing shows it, as a share of the entropy.
@@ -145,7 +143,7 @@ def _fields(
         "annealing_gap": sides.gap.value,
         "mismatch": mismatch,
         "converged": model.fit.converged,
-        "model": _NAMES[type(chain.model)],
+        "model": chain.model.name,
         "model_particles": chain.n,
         "from_table": evidence.frames is None,
         "warnings": (*evidence.warnings, *reading.warnings, *doubts),

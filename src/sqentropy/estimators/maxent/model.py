@@ -6,7 +6,7 @@ to sample it, to find its features in any frames, and to draw from its ideal gas
 
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple, Protocol
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,6 +58,8 @@ class Probes(NamedTuple):
 class Model:
     particles: Particles
     mixture: Mixture
+
+    name: ClassVar[str] = "pairs"
 
     @classmethod
     def of(cls, basis: "Model | Mixture | PairBasis") -> "Model":

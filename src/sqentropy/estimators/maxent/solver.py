@@ -98,7 +98,7 @@ def fit_model(
     def teams() -> Iterator[list[Chain]]:
         if guess is not None:
             yield team(guess)
-        if type(chain.model) is Model:
+        if chain.model.name == "pairs":
             yield team(
                 starting_potential(chain.model.mixture, target.features, chain.density, chain.dim)
             )

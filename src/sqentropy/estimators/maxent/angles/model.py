@@ -19,6 +19,8 @@ from sqentropy.estimators.maxent.reweighting import Array
 class AngleModel(Model):
     terms: AngleTerms
 
+    name = "angles"
+
     def __len__(self) -> int:
         return len(self.mixture) + len(self.terms)
 

@@ -71,6 +71,8 @@ class Ledger(NamedTuple):
 class RigidModel(Model):
     particles: RigidBodies
 
+    name = "molecules"
+
     def sweeper(self, coefficients: Array, cell: Array, kinds: Kinds) -> Sweeper:
         bodies = self.particles
         types, owners = bodies.layout(kinds)
