@@ -135,8 +135,9 @@ def test_methods_on_whole_frames(rng, method):
 @pytest.mark.parametrize(("n", "dim", "blind"), [(20, 1, False), (300, 1, True), (10, 2, True)])
 def test_compression_says_where_it_cannot_see(rng, n, dim, blind):
     frames = rng.random((100, n, dim))
+    # The gas fills part of the box, as a result above 0 would be refused.
     for result in (
-        trajectory_entropy(frames, box=1, method="gif"),
+        trajectory_entropy(frames, box=2, method="gif"),
         sample_entropy(frames, method="gif", support=(0, 1)),
     ):
         warnings = " ".join(result.warnings)

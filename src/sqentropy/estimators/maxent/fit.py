@@ -18,6 +18,8 @@ _LEAST_SWEEPS_APART, _MOST_SWEEPS_APART = 2, 16
 _SAMPLES_PER_COEFFICIENT = 6
 # A round may spend this much of its sample's effective size on a step by reweighting.
 _TRUSTED_SHARE = 0.2
+# With fewer samples for each coefficient, reweighting overshoots: twofold with six.
+_SAMPLES_TO_REWEIGHT = 30
 # A longer step is Newton's, cut at first to what would gain this many nats per particle.
 _TRUSTED_GAIN = 0.03
 # A short round finds too little variance, so that Newton's full step overshoots by about half.
@@ -217,7 +219,7 @@ def _sample_round(walkers: list[Chain], target: Target, samples: int, apart: int
     newton = compliance @ (support - gradient)
     remaining = float((support - gradient) @ newton) / 2
     step, exact = newton, False
-    if remaining < -math.log(_TRUSTED_SHARE):
+    if remaining < -math.log(_TRUSTED_SHARE) and samples > _SAMPLES_TO_REWEIGHT * len(wanted):
         least = _TRUSTED_SHARE * samples
         tilted = tilt(features - wanted, 0 * wanted, stiffness, pull - support, least)
         step, exact = tilted.multipliers, tilted.converged
