@@ -33,6 +33,7 @@ _IMPROBABLE = 20.0
 
 _FIRST_SWEEPS = 500
 _NARROWING_SHARE = 0.5
+_LEAST_SHARE = 0.1  # of the budget: a short run may seem precise by chance
 # The mean has been off by a tenth of the gap or less, so this gap errs about as the noise does.
 _GAP_PER_NOISE = 10
 # In dense liquids the gap has fallen as the sweeps to a power of -0.7 to -1.
@@ -112,7 +113,7 @@ def narrowed_log_partition(
         # Work scatters as it dissipates, which steadies the variance that few runs show.
         variance = (sides.mean.stderr**2 + max(sides.gap.value, 0) / (runs * chain.n)) / 2
         too_wide = max(sides.gap.value / (_GAP_PER_NOISE * noise), 0) ** _PACE
-        wanting = max(too_wide, variance / noise**2)
+        wanting = max(too_wide, variance / noise**2, _LEAST_SHARE * budget / runs / sweeps)
         left -= sweeps
         if wanting < near_enough or left < 2 * sweeps or sides.escaped:
             return sides

@@ -24,7 +24,10 @@ _SAMPLES_TO_REWEIGHT = 30
 _TRUSTED_GAIN = 0.03
 # A short round finds too little variance, so that Newton's full step overshoots by about half.
 _DAMPING = 0.7
-_LEAST_SIGNAL = 0.3  # the share of a step that is taken, even where it seems all noise
+# This share of a step is taken even where it seems all noise, unless the noise is so many times
+# the tolerance: such steps would spoil a good start.
+_LEAST_SIGNAL, _NOISY = 0.3, 4
+_CHANCE = 2  # a round may foresee this many times its noise by chance
 # A function that a round visits fewer times than about this has no usable statistics.
 _RARE_VISITS = 20
 _MOST_SETTLED_ROUNDS = 5
@@ -154,17 +157,20 @@ def _descend(
     trust, setbacks, settled, spent = _TRUSTED_GAIN, 0, 0, 0
     while True:
         last = history[-1]
-        as_good_as_it_gets = last.noise < 4 * tolerance or apart == longest
-        only_noise = last.distance < 2 * last.noise + tolerance and as_good_as_it_gets
+        is_noisy = last.noise > _NOISY * tolerance
+        as_good_as_it_gets = not is_noisy or apart == longest
+        only_noise = last.distance < _CHANCE * last.noise + tolerance and as_good_as_it_gets
         settled += only_noise and not setbacks
         step = last.step
         if setbacks or not last.exact:
             remaining = max(last.remaining, 1e-12)
-            signal = max(1 - last.noise / remaining, _LEAST_SIGNAL)
+            share = last.noise / remaining
+            signal = max(1 - _CHANCE * share, 0) if is_noisy else max(1 - share, _LEAST_SIGNAL)
             step = step * min(math.sqrt(trust / remaining) * signal, _DAMPING)
         # Shrinking steps average the noise of the settled rounds.
         step, noise = step / max(settled, 1), max(last.noise, last.remaining / 2) / max(settled, 1)
-        precise = settled == _MOST_SETTLED_ROUNDS or (settled > 1 and noise < tolerance)
+        least = 2 if 2 * apart >= longest else 3  # short rounds cost little
+        precise = settled == _MOST_SETTLED_ROUNDS or (settled >= least and noise < tolerance)
         if precise or (settled and spent >= rounds):
             return Fit(last.coefficients + step, last.covariance, noise, True), last
         if spent >= rounds or (setbacks >= _MOST_SETBACKS and len(history) == 1):
