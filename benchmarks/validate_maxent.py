@@ -46,8 +46,9 @@ _PUBLIC = {
     "Si_2000K.npz": ("silicon (Stillinger-Weber), 2000 K", -3.43, 0.03, NETWORKS),
     "water_nvt.xtc": ("water (SPC/E), 1.024 g/cm³", -7.86, 0.06, MOLECULES),
 }
-# The liquids whose results were in view while the method's constants were chosen.
-_DEVELOPED = {*_PUBLIC, "kob_andersen", "NaCl", "SiO2", "Si_64"}
+# The liquids whose results led to a change of the method or of its constants.
+_DEVELOPED = {*_PUBLIC, "kob_andersen", "NaCl", "SiO2", "Si_64", "brine"}
+_DEVELOPED |= {f"simple {key}" for key in ("lj_vapour", "lj_warm", "metal", "flat_lj_hot")}
 
 
 @dataclass(frozen=True)
