@@ -6,9 +6,11 @@ import pytest
 
 from benchmarks import bound_fluids as fluids
 from sqentropy.cli.main import main
+from sqentropy.estimators.maxent.effort import EFFORTS
 from sqentropy.io.parquet import read_table
 
 pytestmark = pytest.mark.usefixtures("hasty")
+QUICK = EFFORTS["quick"]
 
 
 @pytest.fixture(autouse=True)
@@ -49,7 +51,8 @@ def test_a_table_gives_lines_for_people(capsys):
     assert "an upper bound, if the table is right" in headline
 
 
-def test_a_file_from_simulate(capsys):
+def test_a_file_from_simulate(capsys, monkeypatch):
+    monkeypatch.setitem(EFFORTS, "quick", QUICK)  # no pair potential makes this gas: it fits slowly
     words = "simulate partitioned --n 10 --samples 20000 --seed 1 -o gas.npz"
     assert main(words.split()) == 0
     capsys.readouterr()

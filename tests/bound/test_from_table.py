@@ -111,7 +111,8 @@ def test_argon(real_data):
     assert bound.excess_entropy - bound.annealing_gap / 2 == pytest.approx(-3.505, rel=0.05)
     well = bound.potential.argmin()
     assert bound.r[well] == pytest.approx(3.75, abs=0.15)
-    assert bound.potential[well] == pytest.approx(-1.3, abs=0.3)
+    # The Lennard-Jones well of argon is 120 K deep.
+    assert bound.potential[well] == pytest.approx(-120 / 85, abs=0.3)
 
 
 @pytest.mark.parametrize("factor", [0.93, 1, 1.07])
