@@ -1,4 +1,5 @@
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from scipy.stats import gamma
 from benchmarks import bound_fluids as fluids
 from sqentropy import InputError, table_bound
 from sqentropy.analysis.maxent.table_pairs import table_pairs
-from sqentropy.io.structure_table import read_structure_table, structure_table
+from sqentropy.io.structure_table import StructureTable, read_structure_table, structure_table
 
 Q = 0.05 * np.arange(1, 401)
 R = 0.01 * np.arange(0.5, 3200)
@@ -120,3 +121,13 @@ def test_argon_shows_a_wrong_density(real_data, factor):
     table = read_structure_table(real_data / "ar85K_yarnell.csv")
     warnings = table_pairs(table, factor * ARGON_DENSITY, 3, 10.0).warnings
     assert any("check the density" in warning for warning in warnings) == (factor != 1)
+
+
+def test_a_core_that_only_the_bridge_sees_is_still_kept_empty():
+    q, edges = 0.05 * np.arange(1, 601), np.linspace(0, 3, 301)
+    table = StructureTable(kind="sq", x=q, y=1 - 0.3 * np.exp(-(q**2) / 8), errors=None)
+    fluid = SimpleNamespace(edges=edges, g=1.0 * (edges[1:] > 0.055))
+    assert table_pairs(table, 1, 3, 3.0).basis.core == 0
+    pairs = table_pairs(table, 1, 3, 3.0, fluid)
+    assert pairs.basis.core == pytest.approx(0.05)
+    assert pairs.features == pytest.approx(pairs.basis.dilute_features(1, 3))

@@ -156,7 +156,7 @@ def _from_s(
     g = 1 + radial_transform((modes * (s - 1))[known], q[known], r, dim)
     core, warnings = find_core(r, g, density, dim, resolution=math.pi / q_max)
     basis = PairBasis.for_sample(known_core or core, reach, density, dim, _POSITIONS)
-    inner = core_shells(basis, dim, math.ceil(2 * core * q_max / math.pi))
+    inner = core_shells(basis, dim, math.ceil(2 * (core or basis.core) * q_max / math.pi))
     weights = density / 2 * np.vstack([basis.outer_weights(dim), inner])
     response = radial_transform(weights, basis.edges + basis.bin_width / 2, q, dim) * modes
 
